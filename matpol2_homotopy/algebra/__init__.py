@@ -1,0 +1,1 @@
+"""The algebra between a polynomial and its schemes."""

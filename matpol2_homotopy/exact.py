@@ -1,0 +1,126 @@
+"""Exact real and complex rationals: the one number type that crosses module borders."""
+
+from __future__ import annotations
+
+import decimal
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import fmpq
+
+
+@dataclass(frozen=True, slots=True)
+class Gaussian:
+    """A complex rational that is not real. Build one with `exact`."""
+
+    real: Fraction
+    imag: Fraction
+
+    def __complex__(self) -> complex:
+        return complex(self.real, self.imag)
+
+    def conjugate(self) -> Gaussian:
+        return Gaussian(self.real, -self.imag)
+
+    def __neg__(self) -> Gaussian:
+        return Gaussian(-self.real, -self.imag)
+
+    def __add__(self, other: Exact | int) -> Exact:
+        return exact(self.real + other.real, self.imag + other.imag)
+
+    def __sub__(self, other: Exact | int) -> Exact:
+        return self + -other
+
+    def __rsub__(self, other: Exact | int) -> Exact:
+        return -self + other
+
+    def __mul__(self, other: Exact | int) -> Exact:
+        return exact(
+            self.real * other.real - self.imag * other.imag,
+            self.real * other.imag + self.imag * other.real,
+        )
+
+    def __truediv__(self, other: Exact | int) -> Exact:
+        return self * other.conjugate() * Fraction(1, other.real**2 + other.imag**2)
+
+    def __rtruediv__(self, other: Exact | int) -> Exact:
+        return self.conjugate() * other / (self.real**2 + self.imag**2)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+
+Exact = Fraction | Gaussian
+
+
+def exact(real: Fraction | int, imag: Fraction | int = 0) -> Exact:
+    """The number real + imag·i: a Fraction whenever it is real."""
+    return Gaussian(Fraction(real), Fraction(imag)) if imag else Fraction(real)
+
+
+def to_fmpq(value: Fraction) -> fmpq:
+    return fmpq(value.numerator, value.denominator)
+
+
+def to_fraction(value: fmpq) -> Fraction:
+    return Fraction(int(value.p), int(value.q))
+
+
+def binary_exponent(value: Exact) -> int:
+    """floor(log2) of the larger part of a non-zero number, at any magnitude."""
+    size = max(abs(value.real), abs(value.imag))
+    guess = size.numerator.bit_length() - size.denominator.bit_length()
+    return guess - (size < Fraction(2) ** guess)
+
+
+def round_to_digits(value: Exact, digits: int) -> Exact:
+    """Round each part to `digits` significant decimal digits."""
+    if isinstance(value, Gaussian):
+        return exact(Fraction(_decimal(value.real, digits)), Fraction(_decimal(value.imag, digits)))
+    return Fraction(_decimal(value, digits))
+
+
+def decimal_text(value: Exact, digits: int) -> str:
+    """`value` to `digits` significant digits, as Python writes numbers: 0.25, 1e-9, 1.5-2j."""
+
+    def part(x: Fraction) -> str:
+        rounded = _decimal(x, digits)
+        plain = -4 <= rounded.adjusted() < min(digits, 16)
+        return format(rounded, "f" if plain else "e")
+
+    return _join(part(value.real), part(value.imag)) if value.imag else part(value.real)
+
+
+def fraction_text(value: Exact) -> str:
+    """`value` with nothing lost: 1/6, 3, 1/2-1/3j."""
+    # fmpq, unlike int, prints any number of digits.
+    real, imag = str(to_fmpq(value.real)), str(to_fmpq(value.imag))
+    return _join(real, imag) if value.imag else real
+
+
+def from_text(text: str) -> Exact:
+    """Read what `decimal_text` or `fraction_text` wrote; raise ValueError for anything else."""
+    match = _TEXT.fullmatch(text)
+    if not match:
+        raise ValueError(f"{text[:40]!r} is not a number")
+    real, imag = (
+        to_fraction(fmpq(part.lstrip("+"))) if "/" in part else Fraction(decimal.Decimal(part))
+        for part in match.groups("0")
+    )
+    return exact(real, imag)
+
+
+_PART = r"[0-9]+(?:/[1-9][0-9]*|(?:\.[0-9]+)?(?:e[+-][0-9]{1,6})?)"
+_TEXT = re.compile(rf"(-?{_PART})(?:([+-]{_PART})j)?")
+
+
+def _join(real: str, imag: str) -> str:
+    return f"{real}{'' if imag.startswith('-') else '+'}{imag}j"
+
+
+def _decimal(value: Fraction, digits: int) -> decimal.Decimal:
+    context = decimal.Context(
+        digits, decimal.ROUND_HALF_EVEN, decimal.MIN_EMIN, decimal.MAX_EMAX, traps=[]
+    )
+    return context.normalize(context.divide(value.numerator, value.denominator))

@@ -1,0 +1,49 @@
+"""The IEEE formats that schemes run in, and correct rounding to them."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+from .exact import Exact
+
+Precision = Literal["double", "single"]
+
+
+@dataclass(frozen=True)
+class Format:
+    """A binary format whose normal numbers have magnitudes in [2^min_exponent, 2^max_exponent)."""
+
+    bits: int
+    min_exponent: int
+    max_exponent: int
+
+    @property
+    def unit_roundoff(self) -> float:
+        return 2.0**-self.bits
+
+    def round(self, value: Exact) -> float | complex:
+        """The nearest number of the format, with gradual underflow, and infinity on overflow."""
+        real = self._round(value.real)
+        return complex(real, self._round(value.imag)) if value.imag else real
+
+    def _round(self, value: Fraction) -> float:
+        try:
+            nearest = float(value)
+            if self.bits < 53:
+                last_place = max(math.frexp(nearest)[1] - 1, self.min_exponent) + 1 - self.bits
+                units = math.ldexp(nearest, -last_place)
+                # Rounding twice goes wrong only where the first rounding makes a tie.
+                whole = round(value / Fraction(2) ** last_place if units % 1 == 0.5 else units)
+                nearest = math.ldexp(whole, last_place)
+            if math.frexp(nearest)[1] <= self.max_exponent:
+                return nearest
+        except OverflowError:
+            pass
+        return math.inf if value > 0 else -math.inf
+
+
+FORMATS: dict[Precision, Format] = {
+    "double": Format(bits=53, min_exponent=-1022, max_exponent=1024),
+    "single": Format(bits=24, min_exponent=-126, max_exponent=128),
+}

@@ -1,0 +1,25 @@
+"""The exact polynomial that every pipeline starts from."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from ..exact import Exact
+
+
+@dataclass(frozen=True)
+class Polynomial:
+    """p_0 + p_1 x + ... + p_m x^m with exact coefficients, trailing zeros kept as given."""
+
+    coefficients: tuple[Exact, ...]
+    #: What the user called it. This is the user's text: escape it wherever it is written.
+    name: str = field(default="", compare=False)
+    #: The digits kept of irrational coefficients; None if nothing was rounded.
+    rounded_to: int | None = field(default=None, compare=False)
+
+    @property
+    def degree(self) -> int:
+        return len(self.coefficients) - 1
+
+    @property
+    def is_real(self) -> bool:
+        return all(isinstance(p, Fraction) for p in self.coefficients)

@@ -1,0 +1,1 @@
+"""The scheme type: its forms, cost, stability, evaluation and storage."""

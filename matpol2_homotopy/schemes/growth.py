@@ -1,0 +1,89 @@
+"""Growth G(r): the scheme with all signs made positive, at x = r, over Σ|p_k| r^k.
+
+Magnitudes are held as natural logarithms, so that no degree or scale overflows.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from flint import arb, arb_poly
+
+from ..balls import to_ball, working_precision
+from ..exact import Exact
+from .program import Program
+
+_TOLERANCE = 1e-5  # of the supremum, relative
+_SPLIT = np.linspace(0, 1, 9)
+
+
+def growth(
+    program: Program, weights: Sequence[Exact], target: Sequence[Exact], radius: float | None = None
+) -> float:
+    """The supremum of G(r) over 0 < r ≤ radius, or over all r > 0."""
+    top, bottom = _log_magnitudes(program, weights, target)
+    if not np.isfinite(bottom).any():
+        return math.inf if np.isfinite(top).any() else 1.0
+    return _exp(_log_supremum(top, bottom, math.log(radius) if radius else math.inf))
+
+
+def _exp(log: float) -> float:
+    # The triangle inequality gives G ≥ 1; less is rounding.
+    return max(1.0, float(f"{math.exp(log):.10g}")) if log < 709 else math.inf
+
+
+def _log_magnitudes(
+    program: Program, weights: Sequence[Exact], target: Sequence[Exact]
+) -> tuple[np.ndarray, np.ndarray]:
+    with working_precision(64):
+        sizes = [abs(to_ball(weight)) for weight in weights]
+        top = program.run(sizes, arb_poly([0, 1]), arb_poly([1])).coeffs()
+        bottom = [abs(to_ball(p)) for p in target]
+        logs = np.full((2, max(len(top), len(bottom))), -np.inf)
+        for row, values in zip(logs, (top, bottom), strict=True):
+            row[: len(values)] = [_log(value) for value in values]
+    return logs[0], logs[1]
+
+
+def _log(size: arb) -> float:
+    return -math.inf if size.mid().is_zero() else float(size.mid().log())
+
+
+def _log_supremum(top: np.ndarray, bottom: np.ndarray, stop: float) -> float:
+    """Branch and bound on ξ = log r, in which both log-sums are convex."""
+    top_powers, powers = np.flatnonzero(np.isfinite(top)), np.flatnonzero(np.isfinite(bottom))
+    if top_powers[0] < powers[0] or (stop == math.inf and top_powers[-1] > powers[-1]):
+        return math.inf
+    worst_term = np.max(top[powers] - bottom[powers]) if len(top_powers) == len(powers) else np.inf
+    (low_top, high_top), (low, high) = _active_range(top), _active_range(bottom)
+    high = max(high, high_top) if stop == math.inf else stop
+    edges = np.linspace(min(low, low_top, high), high, 9)
+    starts, width, best = edges[:-1], edges[1] - edges[0], -math.inf
+    while starts.size and best + _TOLERANCE < worst_term:
+        grid = starts[:, None] + width * _SPLIT
+        width /= len(_SPLIT) - 1
+        denominator, slope = _log_sum(bottom, grid)
+        ratio = _log_sum(top, grid)[0] - denominator
+        best = max(best, ratio.max())
+        # In a cell the numerator is under its chord; the denominator sags by at most this.
+        sag = width * np.diff(slope) / 4
+        starts = grid[:, :-1][np.maximum(ratio[:, :-1], ratio[:, 1:]) + sag > best + _TOLERANCE]
+    return best
+
+
+def _active_range(logs: np.ndarray) -> tuple[float, float]:
+    """The range of ξ outside which one end term is the whole sum."""
+    k = np.flatnonzero(np.isfinite(logs))
+    low = np.min((logs[k[0]] - logs[k[1:]]) / (k[1:] - k[0]), initial=0)
+    high = np.max((logs[k[:-1]] - logs[k[-1]]) / (k[-1] - k[:-1]), initial=0)
+    return low - 16, high + 16
+
+
+def _log_sum(logs: np.ndarray, grid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """log Σ exp(logs_k + kξ) and its derivative, at each ξ of the grid."""
+    k = np.arange(len(logs), dtype=float)
+    exponents = logs + grid[..., None] * k
+    largest = exponents.max(axis=-1)
+    terms = np.exp(np.maximum(exponents - largest[..., None], -700))
+    total = terms.sum(axis=-1)
+    return largest + np.log(total), terms @ k / total

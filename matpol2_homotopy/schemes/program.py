@@ -1,0 +1,88 @@
+"""The straight-line program that every form of scheme becomes.
+
+Evaluation, expansion, growth and the exporters all read this one representation.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import reduce
+from typing import Any, NamedTuple, TypeVar
+
+from ..exact import Exact
+
+IDENTITY = "I"
+ARGUMENT = "A"
+
+T = TypeVar("T")
+
+
+class Term(NamedTuple):
+    """A multiple of the identity, the argument or an earlier step.
+
+    `slot` indexes the program's weights; None means the node itself.
+    """
+
+    node: str
+    slot: int | None = None
+
+
+Combination = tuple[Term, ...]
+
+
+@dataclass(frozen=True)
+class Step:
+    """name = left · right + addend. A step with no product has empty factors."""
+
+    name: str
+    left: Combination = ()
+    right: Combination = ()
+    addend: Combination = ()
+
+    @property
+    def terms(self) -> Combination:
+        return self.left + self.right + self.addend
+
+
+@dataclass(frozen=True)
+class Program:
+    """Steps in order of evaluation; the last is the result.
+
+    Its weights are a scheme's `size` coefficients followed by the fixed `constants`
+    (a sign, a power of two).
+    """
+
+    steps: tuple[Step, ...]
+    size: int
+    constants: tuple[Fraction, ...] = ()
+
+    @property
+    def products(self) -> int:
+        return sum(bool(step.left) for step in self.steps)
+
+    def weights(self, coefficients: Sequence[Exact]) -> tuple[Exact, ...]:
+        return (*coefficients, *self.constants)
+
+    def run(
+        self,
+        weights: Sequence[Any],
+        argument: T,
+        identity: T,
+        multiply: Callable[[T, T], T] = operator.mul,
+    ) -> T:
+        """Evaluate in any ring whose elements have `+` and `weight * element`."""
+        values = {IDENTITY: identity, ARGUMENT: argument}
+
+        def multiples(terms: Combination) -> list[T]:
+            return [values[n] if slot is None else weights[slot] * values[n] for n, slot in terms]
+
+        def total(parts: list[T]) -> T:
+            return reduce(operator.add, parts)
+
+        for step in self.steps:
+            parts = multiples(step.addend)
+            if step.left:
+                parts.append(multiply(total(multiples(step.left)), total(multiples(step.right))))
+            values[step.name] = total(parts)
+        return values[self.steps[-1].name]
