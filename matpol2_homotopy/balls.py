@@ -11,13 +11,18 @@ from flint import acb, arb, ctx
 from .exact import Exact, exact, to_fmpq
 
 _LOCK = threading.RLock()
+_SERIES_TERMS = 10_000  # FLINT cuts every series at this global length; its default is 10
 
 
 @contextmanager
 def working_precision(bits: int) -> Iterator[None]:
     """Set the precision of FLINT and of mpmath. Both are global, so threads take turns."""
     with _LOCK, ctx.workprec(bits), mpmath.workprec(bits):
-        yield
+        cap, ctx.cap = ctx.cap, _SERIES_TERMS
+        try:
+            yield
+        finally:
+            ctx.cap = cap
 
 
 def bits_for(digits: int) -> int:
@@ -35,13 +40,26 @@ def to_mpmath(value: Exact) -> mpmath.mpf | mpmath.mpc:
     return mpmath.mpc(real, to_mpmath(value.imag)) if value.imag else real
 
 
+def snap(ball: acb) -> acb:
+    """The ball, with a part that cannot be told from zero made exactly zero."""
+    return acb(*(0 if part.contains(0) else part for part in (ball.real, ball.imag)))
+
+
 def midpoint(ball: acb) -> Exact:
-    """The centre of a ball, with a part that cannot be told from zero made zero."""
     return exact(_midpoint(ball.real), _midpoint(ball.imag))
 
 
 def _midpoint(ball: arb) -> Fraction:
-    if ball.contains(0):
-        return Fraction(0)
     mantissa, exponent = map(int, ball.mid().man_exp())
     return Fraction(mantissa << exponent) if exponent >= 0 else Fraction(mantissa, 1 << -exponent)
+
+
+def pack(ball: acb) -> tuple[tuple[int, int], ...]:
+    """A ball as integers, because FLINT's own types cannot be sent to another process."""
+    parts = (ball.real.mid(), ball.real.rad(), ball.imag.mid(), ball.imag.rad())
+    return tuple((int(m), int(e)) for m, e in (part.man_exp() for part in parts))
+
+
+def unpack(packed: tuple[tuple[int, int], ...]) -> acb:
+    """A ball that contains the one that was packed."""
+    return acb(arb(*packed[:2]), arb(*packed[2:]))

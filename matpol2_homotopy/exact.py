@@ -59,7 +59,7 @@ def exact(real: Fraction | int, imag: Fraction | int = 0) -> Exact:
     return Gaussian(Fraction(real), Fraction(imag)) if imag else Fraction(real)
 
 
-def to_fmpq(value: Fraction) -> fmpq:
+def to_fmpq(value: Fraction | int) -> fmpq:
     return fmpq(value.numerator, value.denominator)
 
 
@@ -69,7 +69,7 @@ def to_fraction(value: fmpq) -> Fraction:
 
 def binary_exponent(value: Exact) -> int:
     """floor(log2) of the larger part of a non-zero number, at any magnitude."""
-    size = max(abs(value.real), abs(value.imag))
+    size = max(abs(value.real), abs(Fraction(value.imag)))
     guess = size.numerator.bit_length() - size.denominator.bit_length()
     return guess - (size < Fraction(2) ** guess)
 
@@ -90,6 +90,11 @@ def decimal_text(value: Exact, digits: int) -> str:
         return format(rounded, "f" if plain else "e")
 
     return _join(part(value.real), part(value.imag)) if value.imag else part(value.real)
+
+
+def scientific_text(value: Fraction, digits: int) -> str:
+    """`value` with its sign, `digits` digits and an exponent, at any magnitude: +2.50E-1."""
+    return format(_decimal(value, digits), f"+.{digits - 1}E")
 
 
 def fraction_text(value: Exact) -> str:

@@ -3,3 +3,9 @@
 from .polynomial import Polynomial
 
 __all__ = ["Polynomial"]
+
+
+def as_polynomial(c, degree=None, **k):
+    from fractions import Fraction
+
+    return c if isinstance(c, Polynomial) else Polynomial(tuple(map(Fraction, c)))

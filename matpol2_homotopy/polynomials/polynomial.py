@@ -1,6 +1,6 @@
 """The exact polynomial that every pipeline starts from."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from ..exact import Exact
@@ -19,6 +19,11 @@ class Polynomial:
     @property
     def degree(self) -> int:
         return len(self.coefficients) - 1
+
+    def trimmed(self) -> "Polynomial":
+        """Without trailing zeros; the zero polynomial keeps one coefficient."""
+        degree = max((k for k, p in enumerate(self.coefficients) if p), default=0)
+        return replace(self, coefficients=self.coefficients[: degree + 1])
 
     @property
     def is_real(self) -> bool:

@@ -1,7 +1,7 @@
 """The scheme: a form, its coefficients, and the polynomial they evaluate."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -125,6 +125,14 @@ class Scheme:
     def stable(self) -> bool:
         """The paper's test: ε ≤ 10u in `precision`."""
         return self.roundoffs <= STABLE_ERROR
+
+    def judged(self, precision: Precision) -> "Scheme":
+        """The same scheme for another format, with its measures taken now rather than on demand."""
+        scheme = replace(self, precision=precision)
+        vars(scheme).update(
+            digits_matched=self.digits_matched, error=self.error, growth=self.growth
+        )
+        return scheme
 
     def __repr__(self) -> str:
         return (

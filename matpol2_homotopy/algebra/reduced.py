@@ -1,0 +1,84 @@
+"""The s×s system that the coefficients of a 6s scheme reduce to (the paper's Algorithm 2)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from ..exact import Exact, binary_exponent
+from .series import cube_root, divide
+
+if TYPE_CHECKING:
+    import sympy
+
+
+@dataclass(frozen=True)
+class ReducedSystem:
+    """[t^k] π/ω = 0 for k = 4s..5s−1, in the unknowns u_0..u_(s−1) of ω = a + t^s·u.
+
+    π is the reversed polynomial, made monic, with t replaced by t/ρ. A root u gives the
+    scheme's coefficients c_(2s−j) = λ·ρ^(s+j)·u_j, where λ³ = p_m.
+    """
+
+    pi: tuple[Exact, ...]
+    rho: Fraction = Fraction(1)
+
+    @classmethod
+    def of(cls, coefficients: Sequence[Exact], s: int) -> ReducedSystem:
+        """The system of a polynomial of degree at least 6s, given in ascending order."""
+        pi = [p / coefficients[-1] for p in coefficients[: -5 * s - 1 : -1]]
+        rates = {k: binary_exponent(pi[k]) / k for k in range(1, 5 * s) if pi[k]}
+        # The constant terms of the equations set the scale, unless they all vanish.
+        constants = [rate for k, rate in rates.items() if k >= 4 * s]
+        rho = Fraction(2) ** round(max(constants or rates.values(), default=0))
+        return cls(tuple(p / rho**k for k, p in enumerate(pi)), rho)
+
+    @property
+    def s(self) -> int:
+        return len(self.pi) // 5
+
+    @cached_property
+    def a(self) -> tuple[Exact, ...]:
+        """π^(1/3) mod t^s, which is Y0 reversed."""
+        return tuple(cube_root(self.pi[: self.s]))
+
+    @cached_property
+    def is_real(self) -> bool:
+        return not any(p.imag for p in self.pi)
+
+    @cached_property
+    def spread(self) -> int:
+        """The binary orders of magnitude between the largest and smallest coefficient of π."""
+        exponents = [binary_exponent(p) for p in self.pi if p]
+        return max(exponents) - min(exponents)
+
+    @property
+    def unknowns(self) -> tuple[str, ...]:
+        return tuple(f"u{j}" for j in range(self.s))
+
+    def expand(self, generators: Sequence[Any], convert: Any) -> list[Any]:
+        """The equations in a polynomial ring, whose numbers `convert` makes from exact ones."""
+        omega = [*map(convert, self.a), *generators]
+        return divide([convert(p) for p in self.pi], omega)[4 * self.s :]
+
+    @cached_property
+    def equations(self) -> tuple[sympy.Poly, ...]:
+        """The equations as exact SymPy polynomials of degree 4."""
+        import sympy
+
+        field = sympy.QQ if self.is_real else sympy.QQ_I
+        ring, *generators = sympy.ring(self.unknowns, field)
+
+        def convert(value: Exact) -> Any:
+            return field.from_sympy(sympy.Rational(value.real) + sympy.I * value.imag)
+
+        return tuple(
+            sympy.Poly.from_dict(dict(equation), ring.symbols, domain=field)
+            for equation in self.expand(generators, convert)
+        )
+
+    def __repr__(self) -> str:
+        return f"<ReducedSystem: {self.s} equations in {', '.join(self.unknowns)}>"

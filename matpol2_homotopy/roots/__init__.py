@@ -1,0 +1,1 @@
+"""Finding, certifying and refining every root of a reduced system."""

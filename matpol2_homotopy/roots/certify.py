@@ -1,0 +1,152 @@
+"""Proofs, in ball arithmetic, that roots exist, differ, and are real or not.
+
+Krawczyk's test: for a box X around x and any matrix Y, let
+K = x − Y·F(x) + (I − Y·F′(X))(X − x). If K lies in the interior of X, then X holds exactly one
+root, that root is simple, and it lies in K.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from flint import acb, acb_mat, acb_poly, arb, ctx
+
+from ..algebra.reduced import ReducedSystem
+from ..balls import pack, unpack, working_precision
+from .ball_system import BallSystem, approximate_solve
+
+_NEWTON_STEPS = 10
+_INFLATIONS = 3
+_LEAST_BITS = 128
+# Enough for a root to be printed, and rounded, the same way whichever path reached it.
+_ACCURACY = arb(2) ** -70
+
+
+@dataclass(frozen=True)
+class Enclosure:
+    """A box that is proved to hold one simple root, unless `multiplicity` is above 1."""
+
+    box: tuple[acb, ...]
+    #: The precision that it took.
+    bits: int
+    multiplicity: int = 1
+
+    @property
+    def real(self) -> bool:
+        return all(x.imag.is_zero() for x in self.box)
+
+    def conjugate(self) -> Enclosure:
+        box = tuple(x.conjugate(exact=True) for x in self.box)
+        return Enclosure(box, self.bits, self.multiplicity)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle, ([pack(x) for x in self.box], self.bits, self.multiplicity)
+
+
+def _unpickle(box: list[Any], bits: int, multiplicity: int) -> Enclosure:
+    return Enclosure(tuple(map(unpack, box)), bits, multiplicity)
+
+
+def certify(system: ReducedSystem, point: Iterable[Any], bits: int = 0) -> Enclosure | None:
+    """The simple root that Newton's method finds from `point`, or None.
+
+    The precision starts at `bits` and doubles for as long as rounding is what stands in the way.
+    """
+    bits = max(bits, _LEAST_BITS)
+    limit = 8 * bits + 8 * system.spread
+    while bits <= limit:
+        with working_precision(bits):
+            box, point = _attempt(_balls(system, bits), system.is_real, point)
+        if box:
+            return Enclosure(tuple(box), bits)
+        if not point:
+            break
+        bits *= 2
+    return None
+
+
+@lru_cache(maxsize=16)
+def _balls(system: ReducedSystem, bits: int) -> BallSystem:
+    return BallSystem.of(system)
+
+
+def _attempt(balls: BallSystem, real: bool, point: Iterable[Any]) -> tuple[list[acb], list[acb]]:
+    """A proved box; failing that, a point to go on from in higher precision; or neither."""
+    x, identity = [acb(u).mid() for u in point], _identity(balls.s)
+    for _ in range(_NEWTON_STEPS):
+        quotient = balls.quotient(x)
+        inverse = approximate_solve(balls.descent(x, quotient), identity)
+        step = (inverse * balls.column(quotient)).entries()
+        if not all(d.is_finite() for d in step):
+            return [], x
+        drowned = _largest(step) < 1000 * max(d.rad() for d in step)
+        moved = [(u + d).mid() for u, d in zip(x, step, strict=True)]
+        box = _krawczyk(balls, inverse, moved)
+        if real and box and all(u.imag.contains(0) for u in box):
+            # A box with a real centre is its own conjugate, and so is its only root.
+            box = _krawczyk(balls, inverse, [acb(u.real) for u in moved])
+            box = [acb(u.real) for u in box]
+        if box and all(u.rad() < _ACCURACY * _scale(u, box) for u in box):
+            return box, []
+        if drowned:
+            return [], x
+        x = moved
+    return [], []
+
+
+def _krawczyk(balls: BallSystem, inverse: acb_mat, x: Sequence[acb]) -> list[acb]:
+    """K for a box around x that passes the test; empty if none was found."""
+    step = inverse * balls.column(balls.quotient(x))
+    reach = step.entries()
+    floor = _largest(x).max(1) * arb(2) ** (-16 * ctx.prec)  # a box needs an interior
+    for _ in range(_INFLATIONS):
+        radii = [arb(0, 4 * d.abs_upper() + floor) for d in reach]
+        offsets = [acb(r, r) for r in radii]
+        box = [u + offset for u, offset in zip(x, offsets, strict=True)]
+        contraction = _identity(balls.s) - inverse * balls.descent(box, balls.quotient(box))
+        reach = (step + contraction * acb_mat(balls.s, 1, offsets)).entries()
+        if all(map(acb.contains_interior, offsets, reach)):
+            return [u + d for u, d in zip(x, reach, strict=True)]
+        if not contraction[0, 0].abs_upper() < 1:
+            break
+    return []
+
+
+def _largest(values: Iterable[acb]) -> arb:
+    return max(value.abs_upper() for value in values)
+
+
+def _scale(u: acb, box: Sequence[acb]) -> arb:
+    return _largest(box).max(1) if u.contains(0) else u.abs_lower()
+
+
+@lru_cache
+def _identity(s: int) -> acb_mat:
+    return acb_mat(s, s, [int(i == j) for i in range(s) for j in range(s)])
+
+
+def first_overlaps(enclosures: Sequence[Enclosure]) -> list[int]:
+    """For each box, the least index among the boxes that it meets, itself included.
+
+    The boxes that get their own index are pairwise disjoint, so their roots are distinct.
+    """
+    # Boxes can meet only if their images under a linear form do; sorting finds those pairs.
+    with working_precision(_LEAST_BITS):
+        images = [_project(enclosure.box) for enclosure in enclosures]
+        ends = [(image.lower(), image.upper()) for image in images]
+    first = list(range(len(enclosures)))
+    alive: list[int] = []
+    for i in sorted(first, key=lambda i: ends[i][0]):
+        alive = [j for j in alive if ends[j][1] >= ends[i][0]]
+        for j in alive:
+            if all(map(acb.overlaps, enclosures[i].box, enclosures[j].box)):
+                first[max(i, j)] = min(first[max(i, j)], i, j)
+        alive.append(i)
+    return first
+
+
+def _project(box: Sequence[acb]) -> arb:
+    return acb_poly([0, *box])(acb(0.75, 0.59375)).real

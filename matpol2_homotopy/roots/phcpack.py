@@ -1,0 +1,127 @@
+"""The PHCpack engine: its black-box solver, through phcpy or the `phc` program.
+
+Both are GPL, keep global state, print, and can crash, so they only ever run as child processes.
+"""
+
+import os
+import re
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from ..algebra.writers import phcpack_text
+from ..children import OutOfTime, run_child
+from ..errors import SolverError
+from ..limits import one_of
+from ..work import Work
+from .found import Found
+
+_HAS_PHCPY = "import importlib.util, sys; sys.exit(importlib.util.find_spec('phcpy') is None)"
+
+# Paths are absolute because importing phcpy can change the working directory.
+# `verbose=False` is not passed: with it, phcpy 1.1.2 returns no solutions.
+_PHCPY_PROGRAM = """
+import sys
+source, target, seed = sys.argv[1:]
+with open(source) as file:
+    file.readline()
+    equations = [text.replace("\\n", " ").strip() + ";" for text in file.read().split(";")[:-1]]
+from phcpy.solver import solve
+try:
+    from phcpy.dimension import set_seed
+except ImportError:
+    from phcpy.phcpy2c3 import py2c_set_seed as set_seed
+set_seed(int(seed))
+solutions = solve(equations)
+with open(target, "w") as file:
+    file.write("THE SOLUTIONS\\n" + "\\n".join(solutions or []))
+"""
+
+_COORDINATE = re.compile(r"^\s*(u\d+)\s*:\s*(\S+)\s+(\S+)\s*$", re.MULTILINE)
+
+
+class Installation(NamedTuple):
+    """A way to reach PHCpack: "phcpy" in the interpreter `program`, or "phc" itself."""
+
+    route: str
+    program: str
+
+
+def installations() -> Iterator[Installation]:
+    """The routes that exist here, best first. MATPOL2_PHCPACK names the only one to use."""
+    choice = os.environ.get("MATPOL2_PHCPACK") or "any"
+    one_of("MATPOL2_PHCPACK", choice, ["any", "phcpy", "phc", "none"])
+    if choice in ("any", "phcpy") and (python := next(filter(_has_phcpy, _pythons()), None)):
+        yield Installation("phcpy", python)
+    if choice in ("any", "phc") and (program := shutil.which("phc")):
+        yield Installation("phc", os.path.abspath(program))
+
+
+def _pythons() -> list[str]:
+    """This interpreter, then those on the PATH, from its end, where the system's own stand."""
+    folders = [folder for folder in reversed(os.get_exec_path()) if os.path.isabs(folder)]
+    others = (shutil.which("python3", path=folder) for folder in folders)
+    return list(dict.fromkeys(filter(None, [sys.executable, *others])))
+
+
+def _has_phcpy(python: str) -> bool:
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            run_child(python, [python, "-c", _HAS_PHCPY], Path(folder), 10)
+        except SolverError:
+            return False
+    return True
+
+
+def search(found: Found, work: Work, seed: int, routes: list[Installation]) -> None:
+    """Add what PHCpack finds to `found`, and its failures to the warnings."""
+    found.by_solver["phcpack"] = 0
+    for installation in routes:
+        found.engine = f"phcpack ({installation.route})"
+        work.check()
+        work.announce(f"running PHCpack through {installation.route}")
+        # About eight times its usual run; half of a time limit is kept for the built-in tracker.
+        seconds = min(max(30.0, 60.0 * 8 ** (found.system.s - 5)), work.seconds_left() / 2)
+        try:
+            found.add_points("phcpack", _solve(installation, found, seed, seconds))
+            if not found.simple:
+                raise SolverError(f"{installation.route} returned no root")
+            break
+        except SolverError as error:
+            found.warnings.append(f"PHCpack failed: {error}.")
+            if isinstance(error, OutOfTime):
+                break
+
+
+def _solve(
+    installation: Installation, found: Found, seed: int, seconds: float
+) -> list[list[complex]]:
+    seed = seed % 99_991 + 1
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        source, target = folder / "system", folder / "output"
+        source.write_text(phcpack_text(found.system))
+        if installation.route == "phcpy":
+            arguments = ["-c", _PHCPY_PROGRAM, str(source), str(target), str(seed)]
+            answer = target
+        else:
+            arguments = ["-b", f"-0{seed}", source.name, target.name]
+            answer = source  # phc appends the solutions to its input
+        run_child(installation.route, [installation.program, *arguments], folder, seconds)
+        text = answer.read_text(errors="replace") if answer.exists() else ""
+    return read_solutions(text, found.system.unknowns)
+
+
+def read_solutions(text: str, unknowns: tuple[str, ...]) -> list[list[complex]]:
+    """The points of a PHCpack solution list, which orders the unknowns in its own way."""
+    points = []
+    for block in text.rpartition("THE SOLUTIONS")[2].split("the solution for t")[1:]:
+        try:
+            named = {u: complex(float(x), float(y)) for u, x, y in _COORDINATE.findall(block)}
+            points.append([named[u] for u in unknowns])
+        except (KeyError, ValueError):
+            continue
+    return points

@@ -1,0 +1,45 @@
+"""One interface to both engines."""
+
+from typing import Literal
+
+from ..algebra.counting import estimated_count
+from ..errors import InputError
+from ..limits import one_of
+from ..work import Work
+from . import builtin, phcpack
+from .found import Found
+
+Solver = Literal["auto", "phcpack", "builtin"]
+SOLVERS = ("auto", "phcpack", "builtin")
+
+MAX_S = 9
+_AUTO_PHCPACK_S = 5  # beyond this it is slow, and loses more roots
+
+
+def refuse_if_too_large(s: int) -> None:
+    if s > MAX_S:
+        raise InputError(
+            f"s = {s} has about {_magnitude(estimated_count(s))} roots, too many to enumerate; "
+            f"choose s ≤ {MAX_S} with -s (7 or less takes seconds; the tail costs more products), "
+            "or use plan"
+        )
+
+
+def _magnitude(count: int) -> str:
+    return f"{round(count, 2 - len(str(count))):,}" if count < 10**9 else f"{count:.0e}"
+
+
+def find_roots(found: Found, work: Work, solver: Solver, seed: int) -> None:
+    """Fill `found`. The built-in tracker supplies whatever PHCpack does not."""
+    one_of("solver", solver, SOLVERS)
+    wanted = solver == "phcpack" or (solver == "auto" and found.system.s <= _AUTO_PHCPACK_S)
+    routes = list(phcpack.installations()) if wanted else []
+    if routes:
+        phcpack.search(found, work, seed, routes)
+    elif solver == "phcpack":
+        raise InputError(
+            "PHCpack was not found; install it (Debian: apt-get install phcpack python3-phcpy), "
+            "put phc on the PATH, or use --solver builtin"
+        )
+    if found.missing > 0 or not found.bound.proved:
+        builtin.search(found, work, seed)

@@ -1,0 +1,124 @@
+"""Start solutions: every root of one random complex system for each s, found by monodromy.
+
+Those up to s = 7 ship with the package, and `python -m matpol2_homotopy.roots.starts` writes them
+again. Larger ones are computed on first use and kept in the user's cache folder.
+"""
+
+import contextlib
+import io
+import itertools
+import os
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ..algebra.counting import GENERIC_COUNTS, estimated_count
+from ..algebra.reduced import ReducedSystem
+from ..errors import InputError
+from ..exact import exact
+from ..output import write_file
+from ..work import Work
+from .homotopy import DoubleHomotopy, Route
+from .tracker import BATCH, track
+
+SHIPPED = Path(__file__).with_name("data")
+_QUIET_LOOPS = 3  # that find nothing new, before monodromy stops
+
+
+class Start(NamedTuple):
+    pi: np.ndarray
+    #: One root a row.
+    roots: np.ndarray
+
+    @property
+    def system(self) -> ReducedSystem:
+        return ReducedSystem(tuple(exact(Fraction(p.real), Fraction(p.imag)) for p in self.pi))
+
+
+def start_solutions(s: int, work: Work) -> Start:
+    if s in GENERIC_COUNTS:
+        return _read(SHIPPED / _file_name(s))
+    path = _cache_folder() / _file_name(s)
+    # A damaged archive fails in many ways, and the cure for each is to build it again.
+    with contextlib.suppress(Exception):
+        start = _read(path)
+        if start.roots.shape[1] == s and len(_polish(start.pi, start.roots)) == len(start.roots):
+            return start
+    start = monodromy(s, work)
+    with contextlib.suppress(OSError, InputError):  # without a cache it is only slower
+        path.parent.mkdir(parents=True, exist_ok=True)
+        _write(path, start)
+    return start
+
+
+def monodromy(s: int, work: Work) -> Start:
+    """Carry the known roots of a random system around loops, until none brings back a new one."""
+    rng = np.random.default_rng(s)
+    pi = np.exp(2j * np.pi * rng.random(5 * s))
+    pi[0] = 1
+    guesses = rng.normal(scale=0.5, size=(min(estimated_count(s), 2000), s, 2)) @ [1, 1j]
+    roots, quiet = _polish(pi, guesses, steps=60), 0
+    system = Start(pi, roots).system
+    for loop in itertools.count(1):
+        route = Route.to(system, pi, bend=2 * np.pi * rng.integers(-1, 2, len(pi)))
+        around = partial(_carry, route, work.deadline)
+        stage = f"monodromy for s = {s}, loop {loop}"
+        arrived = [root for batch in work.map(stage, around, list(roots), BATCH) for root in batch]
+        work.check()
+        known, roots = len(roots), _polish(pi, np.array([*roots, *arrived]))
+        quiet = 0 if len(roots) > known else quiet + 1
+        if quiet >= _QUIET_LOOPS and len(roots) >= GENERIC_COUNTS.get(s, 0):
+            break
+    return Start(pi, roots[np.argsort(roots[:, 0])])
+
+
+def _carry(route: Route, deadline: float, roots: Sequence[np.ndarray]) -> list[np.ndarray]:
+    ends, times = track(DoubleHomotopy(route), np.array(roots).T, np.ones(len(roots)), deadline)
+    return list(ends.T[times == 0])
+
+
+@np.errstate(all="ignore")
+def _polish(pi: np.ndarray, guesses: np.ndarray, steps: int = 2) -> np.ndarray:
+    """The distinct roots that Newton's method makes of `guesses`."""
+    from scipy.spatial import KDTree
+
+    homotopy = DoubleHomotopy(Route.to(Start(pi, guesses).system, pi))
+    u = guesses.T
+    for _ in range(steps):
+        step = homotopy.newton(homotopy.at(np.ones(u.shape[1]), u), slice(None), u, False)[0]
+        u = u + step
+    roots = u.T[abs(step).max(axis=0) < 1e-8 * abs(u).max(axis=0)]
+    places = np.arcsinh(np.hstack([roots.real, roots.imag]))
+    return np.delete(roots, KDTree(places).query_pairs(1e-5, output_type="ndarray")[:, 1], axis=0)
+
+
+def _file_name(s: int) -> str:
+    return f"start-{s}.npz"
+
+
+def _cache_folder() -> Path:
+    import platformdirs
+
+    return Path(os.environ.get("MATPOL2_CACHE") or platformdirs.user_cache_path("matpol2_homotopy"))
+
+
+def _read(path: Path) -> Start:
+    with path.open("rb") as file, np.load(file) as archive:
+        if archive["count"] != len(archive["roots"]):
+            raise ValueError(f"{path} has lost roots")
+        return Start(archive["pi"], archive["roots"])
+
+
+def _write(path: Path, start: Start) -> None:
+    buffer = io.BytesIO()
+    np.savez(buffer, pi=start.pi, roots=start.roots, count=len(start.roots))
+    write_file(path, buffer.getvalue())
+
+
+if __name__ == "__main__":
+    for size in GENERIC_COUNTS:
+        _write(SHIPPED / _file_name(size), monodromy(size, Work()))

@@ -1,0 +1,105 @@
+"""Where the pieces of a long computation run, until when, and who hears of their progress."""
+
+import math
+import os
+import signal
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent import futures
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TypeVar
+
+from .errors import InputError, SolverError
+from .limits import positive_number, whole_number
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+#: Called with the name of a stage, the items done and the items in all (0 if not known).
+Progress = Callable[[str, int, int], None]
+
+_PATIENCE = 3.0  # seconds that a running task gets, past the deadline, to hand in its work
+
+
+class DeadlinePassed(Exception):
+    """The time limit was reached. Whoever holds partial results catches this."""
+
+
+@dataclass(frozen=True)
+class Work:
+    executor: futures.Executor | None = None
+    #: By the wall clock, which worker processes share.
+    deadline: float = math.inf
+    progress: Progress | None = None
+
+    def seconds_left(self) -> float:
+        return self.deadline - time.time()
+
+    def check(self) -> None:
+        if self.seconds_left() <= 0:
+            raise DeadlinePassed
+
+    def announce(self, stage: str, done: int = 0, total: int = 0) -> None:
+        if self.progress:
+            self.progress(stage, done, total)
+
+    def map(
+        self,
+        stage: str,
+        function: Callable[[Sequence[Item]], list[Outcome]],
+        items: Sequence[Item],
+        size: int,
+    ) -> Iterator[list[Outcome]]:
+        """Apply `function` to batches of at most `size` items, and yield the results in order."""
+        count = math.ceil(len(items) / size)
+        edges = [len(items) * (i + 1) // count for i in range(count)]
+        batches = [items[start:end] for start, end in zip([0, *edges], edges, strict=False)]
+        self.check()
+        self.announce(stage, 0, len(items))
+        pending = [self.executor.submit(function, b) for b in batches] if self.executor else []
+        try:
+            for i, batch in enumerate(batches):
+                if pending:
+                    yield self._collect(pending[i])
+                else:
+                    self.check()
+                    yield function(batch)
+                self.announce(stage, edges[i], len(items))
+        finally:
+            for future in pending:
+                future.cancel()
+
+    def _collect(self, future: futures.Future[list[Outcome]]) -> list[Outcome]:
+        try:
+            return future.result(min(max(0.0, self.seconds_left() + _PATIENCE), 1e6))
+        except futures.TimeoutError:
+            raise DeadlinePassed from None
+        except futures.BrokenExecutor as error:
+            raise SolverError(f"a worker process died; try again with one job ({error})") from None
+
+
+@contextmanager
+def start_work(
+    jobs: int,
+    executor: futures.Executor | None,
+    time_limit: float | None,
+    progress: Progress | None,
+) -> Iterator[Work]:
+    """Check a caller's options, and keep a pool for `jobs` (0: every core) while they are used."""
+    jobs = whole_number("jobs", jobs, 0, 1024) or os.cpu_count() or 1
+    if executor is not None and not isinstance(executor, futures.Executor):
+        raise InputError(
+            "executor must be a concurrent.futures.Executor; for Dask, pass client.get_executor()"
+        )
+    seconds = math.inf if time_limit is None else positive_number("the time limit", time_limit)
+    deadline = time.time() + seconds
+    if executor or jobs == 1:
+        yield Work(executor, deadline, progress)
+        return
+    # Ctrl-C reaches the whole process group, and only the parent should act on it.
+    ignore_interrupts = (signal.SIGINT, signal.SIG_IGN)
+    pool = futures.ProcessPoolExecutor(jobs, initializer=signal.signal, initargs=ignore_interrupts)
+    try:
+        yield Work(pool, deadline, progress)
+    finally:
+        pool.shutdown(cancel_futures=True)
