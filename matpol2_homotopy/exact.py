@@ -20,6 +20,9 @@ class Gaussian:
     def __complex__(self) -> complex:
         return complex(self.real, self.imag)
 
+    def __abs__(self) -> float:
+        return abs(complex(self))
+
     def conjugate(self) -> Gaussian:
         return Gaussian(self.real, -self.imag)
 
@@ -72,6 +75,11 @@ def binary_exponent(value: Exact) -> int:
     size = max(abs(value.real), abs(Fraction(value.imag)))
     guess = size.numerator.bit_length() - size.denominator.bit_length()
     return guess - (size < Fraction(2) ** guess)
+
+
+def height(value: Exact) -> int:
+    """The bits in the longest numerator or denominator."""
+    return max(n.bit_length() for x in (value.real, value.imag) for n in x.as_integer_ratio())
 
 
 def round_to_digits(value: Exact, digits: int) -> Exact:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
-from .exact import Exact
+from .exact import Exact, binary_exponent
 
 Precision = Literal["double", "single"]
 
@@ -26,6 +26,16 @@ class Format:
         """The nearest number of the format, with gradual underflow, and infinity on overflow."""
         real = self._round(value.real)
         return complex(real, self._round(value.imag)) if value.imag else real
+
+    def holds(self, value: Exact) -> bool:
+        """Whether `value` is in range: rounding it costs no more than a normal number's error."""
+        if not value or self.min_exponent <= binary_exponent(value) < self.max_exponent - 1:
+            return True
+        return all(
+            math.isfinite(near := self._round(Fraction(part)))
+            and abs(Fraction(near) - part) * 2**self.bits <= abs(part)
+            for part in (value.real, value.imag)
+        )
 
     def _round(self, value: Fraction) -> float:
         try:

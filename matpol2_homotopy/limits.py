@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from fractions import Fraction
 from numbers import Integral, Real
 
 from .errors import InputError
@@ -10,6 +11,12 @@ MAX_DEGREE = 1000
 DEFAULT_DIGITS = 64
 MIN_DIGITS = 20  # fewer would disturb the rounding to double precision
 MAX_DIGITS = 1000
+MAX_EXPONENT = 10_000  # decimal, of a number as it is written
+MAX_NUMBER_DIGITS = 30_000  # of a numerator or a denominator
+MAX_EXPRESSION_LENGTH = 100_000
+MAX_NESTING = 100
+MAX_POLYNOMIAL_BYTES = 8 * 2**20
+MAX_FILE_BYTES = 2**30  # of a matrix or a scheme
 
 
 def whole_number(name: str, value: object, low: int, high: int) -> int:
@@ -24,6 +31,18 @@ def positive_number(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
         raise InputError(f"{name} must be a positive finite number, not {value!r}")
     return float(value)
+
+
+def check_size(bits: float | Fraction) -> None:
+    """Refuse a number whose numerator or denominator would take this many bits."""
+    if not bits <= MAX_NUMBER_DIGITS * math.log2(10):
+        raise InputError(f"a number would have more than {MAX_NUMBER_DIGITS} digits, the limit")
+
+
+def quoted(text: object) -> str:
+    """A user's text, short and on one line, for a message."""
+    text = str(text)
+    return repr(text if len(text) <= 60 else f"{text[:40]}…{text[-15:]}")
 
 
 def one_of(name: str, value: object, choices: Collection[object]) -> None:

@@ -9,6 +9,7 @@ from .ieee import Precision
 from .polynomials import Polynomial
 from .roots.report import Roots
 from .schemes.cost import products_6s, ps_products
+from .schemes.listing import html_table
 from .schemes.scheme import Scheme
 
 Rank = Literal["error", "growth"]
@@ -53,6 +54,10 @@ class Result:
     @cached_property
     def system(self) -> ReducedSystem:
         return ReducedSystem.of(self.polynomial.coefficients, self.s)
+
+    def _repr_html_(self) -> str:
+        lines = [line.strip(" <>") for line in repr(self).splitlines()[:3]]
+        return html_table([self.polynomial.name, *lines], self.schemes[:10])
 
     def __repr__(self) -> str:
         return (

@@ -20,7 +20,7 @@ from .roots.found import Found
 from .roots.search import Solver, find_roots, refuse_if_too_large
 from .schemes.cost import choose_s
 from .schemes.scheme import Scheme
-from .work import DeadlinePassed, Progress, Work, start_work
+from .work import DeadlinePassed, Progress, start_work
 
 _GRACE = 2.0  # seconds in which the roots of a stopped search still become schemes
 

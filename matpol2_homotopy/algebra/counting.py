@@ -132,7 +132,7 @@ def _staircase(leading: list[Monomial]) -> list[Monomial]:
 def _multiplicities(
     basis: list[ModularPolynomial], prime: int, rng: random.Random
 ) -> tuple[tuple[int, int], ...]:
-    """From the eigenvalues of multiplication by a linear form, which are its values at the roots."""
+    """The eigenvalues of multiplication by a linear form are its values at the roots."""
     rules = {next(iter(g)): g for g in basis}
     staircase = _staircase(list(rules))
     place = {monomial: i for i, monomial in enumerate(staircase)}

@@ -37,7 +37,7 @@ def _equations(s: int) -> list[Equation]:
     cube, whole = list(product(y0, y0, y0)), [*product(y1, y0 + w), *product(f)]
     # Degrees s+1..2s are the reduced system, which the root has met.
     rest = [*range(s + 1), *range(2 * s + 1, 6 * s + 1)]
-    sources = [("Y0^3", cube, range(5 * s + 1, 6 * s + 1)), ("Y1*(Y0 + w) + f", whole, rest)]
+    sources = [("Y0^3", cube, [*range(5 * s + 1, 6 * s + 1)]), ("Y1*(Y0 + w) + f", whole, rest)]
     equations = []
     for expression, terms, degrees in sources:
         by_degree: dict[int, list[tuple[str, ...]]] = {}

@@ -45,7 +45,7 @@ def find_msolve() -> str | None:
 def groebner_basis(
     system: ReducedSystem, prime: int, engine: str, seconds: float | None
 ) -> list[ModularPolynomial]:
-    """The reduced basis. The prime is 1 mod 4, so that i has a value, and divides no denominator."""
+    """The reduced basis. The prime divides no denominator, and is 1 mod 4 so that i exists."""
     unit = nmod(-1, prime).sqrt()
 
     def convert(value: Exact) -> int:

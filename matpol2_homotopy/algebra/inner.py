@@ -22,7 +22,7 @@ def inner_stage(
     Where solutions form a family, its free coefficients get fixed values.
     """
     s = len(y0) // 2
-    h = square_root(y1, 2 * s, y0[-1], 2 * s)[: s + 1]
+    h = top_square_root(y1, 2 * s, y0[-1], 2 * s)[: s + 1]
     half = acb_poly(list(y0)) + acb_poly(h)
     square = half * half
     r = [snap(square[k] - y1[k]) for k in range(2 * s + 1)]
@@ -54,7 +54,7 @@ def inner_stage(
         yield 3, coefficients(3, delta, acb(0))
 
 
-def square_root(square: Sequence[acb], degree: int, leading: acb, terms: int) -> list[acb]:
+def top_square_root(square: Sequence[acb], degree: int, leading: acb, terms: int) -> list[acb]:
     """The polynomial of that degree and leading coefficient whose square starts as `square` does.
 
     Only its top `terms` coefficients are filled in; the others are zero.
@@ -70,13 +70,13 @@ def _deltas(target: Sequence[acb], d: acb) -> list[list[acb]]:
     """Each Δ with coefficient d at x^s whose square is `target` above degree s."""
     s = len(target) // 2
     if not d.is_zero():
-        return [square_root(target, s, d, s)]
+        return [top_square_root(target, s, d, s)]
     top = next((k for k in range(2 * s - 1, s, -1) if not target[k].is_zero()), None)
     if top is None:
         return [[acb(0)] * (s + 1)]
     if top % 2:
         return []
-    delta = square_root(target, top // 2, target[top].sqrt(), top - s)
+    delta = top_square_root(target, top // 2, target[top].sqrt(), top - s)
     delta += [acb(0)] * (s - top // 2)
     return [delta, [-x for x in delta]]
 

@@ -18,7 +18,7 @@ def _dot(left: Iterable[Any], right: Iterable[Any]) -> Any:
     return sum(map(operator.mul, left, right))
 
 
-def divide(numerator: Sequence[Any], omega: Sequence[Any], dot: Dot = _dot) -> list[Any]:
+def divide(numerator: Iterable[Any], omega: Sequence[Any], dot: Dot = _dot) -> list[Any]:
     """numerator/ω, to as many terms as the numerator has."""
     quotient: list[Any] = []
     for term in numerator:
@@ -32,6 +32,13 @@ def cube_root(series: Sequence[Exact]) -> list[Exact]:
     for k in range(1, len(series)):
         terms = (series[j] * root[k - j] * Fraction(4 * j - 3 * k, 3 * k) for j in range(1, k + 1))
         root.append(sum(terms, Fraction(0)))
+    return root
+
+
+def square_root(series: Sequence[Any]) -> list[Any]:
+    root = [series[0]]
+    for k in range(1, len(series)):
+        root.append((series[k] - _dot(root[1:], reversed(root))) / 2)
     return root
 
 

@@ -20,7 +20,7 @@ def _terms(system: ReducedSystem) -> list[dict[str, Exact]]:
     *generators, unit = fmpq_mpoly_ctx.get((*system.unknowns, "i"), "degrevlex").gens()
     equations = []
     for expanded in system.expand(generators, lambda c: to_fmpq(c.real) + unit * to_fmpq(c.imag)):
-        terms = {}
+        terms: dict[str, Exact] = {}
         for (*powers, imaginary), c in sorted((expanded % (unit**2 + 1)).terms(), key=_by_degree):
             factors = zip(system.unknowns, powers, strict=True)
             monomial = "".join(f"*{u}^{k}" if k > 1 else f"*{u}" for u, k in factors if k)

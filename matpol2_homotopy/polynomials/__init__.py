@@ -1,11 +1,7 @@
 """Exact coefficients from names, expressions, files and Python objects."""
 
+from .names import NAMES
 from .polynomial import Polynomial
+from .read import as_polynomial
 
-__all__ = ["Polynomial"]
-
-
-def as_polynomial(c, degree=None, **k):
-    from fractions import Fraction
-
-    return c if isinstance(c, Polynomial) else Polynomial(tuple(map(Fraction, c)))
+__all__ = ["NAMES", "Polynomial", "as_polynomial"]

@@ -5,9 +5,10 @@ another, are followed again in ever higher precision, and then another route is 
 """
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain, islice, repeat
 from typing import Any
 
 import mpmath
@@ -44,27 +45,46 @@ _Follow = Callable[[Sequence[_Path]], list[_Path]]
 
 def search(found: Found, work: Work, seed: int) -> None:
     """Add to `found` until nothing is missing, or more effort stops paying."""
+    known = -1
+    for route, paths in islice(_routes(found, work, seed), _ROUTES):
+        if found.missing > 0:
+            paths = _raise_precision(found, work, route, paths)
+        if (
+            found.missing <= 0
+            or not found.isolated
+            or (len(found.simple) == known and not found.count)
+        ):
+            break
+        known = len(found.simple)
+    if len(found.simple) < found.bound.count:
+        _locate_multiple_roots(found, work, paths)
+
+
+def quick_search(found: Found, work: Work, retracked: int) -> None:
+    """A fixed amount of work: one route, with at most `retracked` paths again in 128 bits."""
+    route, paths = next(_routes(found, work, seed=0))
+    if found.missing > 0:
+        _retrack(found, work, route, _sort_out(paths)[1][:retracked], _PRECISIONS[0])
+
+
+def _routes(found: Found, work: Work, seed: int) -> Iterator[tuple[Route, list[_Path]]]:
+    """Route after route, each with its paths as double precision leaves them."""
     system, rng = found.system, np.random.default_rng(seed)
     start = start_solutions(system.s, work)
     found.monodromy_count = len(start.roots)
     fresh = [_Path(root, root) for root in map(tuple, start.roots.tolist())]
-    for attempt in range(_ROUTES):
-        known = len(found.simple)
-        bend = (
-            rng.uniform(-1, 1, len(start.pi)) * (1.5 if attempt else 0.1) if attempt or seed else 0
-        )
-        route = Route.to(system, start.pi, bend)
+    for bend in chain([0.1 if seed else 0.0], repeat(1.5)):
+        route = Route.to(system, start.pi, rng.uniform(-bend, bend, len(start.pi)))
         follow = partial(_follow_double, route, work.deadline)
         paths = _run(found, work, "tracking paths", follow, fresh, BATCH)
         if found.missing > 0:
             paths = _run(found, work, "certifying", partial(_certify_ends, system), paths, BATCH)
-        if found.missing > 0:
-            paths = _raise_precision(found, work, route, paths)
-        futile = len(found.simple) == known and attempt and not found.count
-        if found.missing <= 0 or futile or not found.isolated:
-            break
-    if len(found.simple) < found.bound.count:
-        _locate_multiple_roots(found, work, paths)
+        yield route, paths
+
+
+def _retrack(found: Found, work: Work, route: Route, paths: list[_Path], bits: int) -> list[_Path]:
+    follow = partial(_follow_precise, route, work.deadline, bits)
+    return _run(found, work, f"tracking paths in {bits} bits", follow, paths, _PRECISE_BATCH)
 
 
 def _run(
@@ -89,9 +109,8 @@ def _raise_precision(found: Found, work: Work, route: Route, paths: list[_Path])
             found.count_by_groebner(work)
         if found.missing <= 0 or not found.isolated:
             break
-        known, stage = len(found.simple), f"tracking paths in {bits} bits"
-        follow = partial(_follow_precise, route, work.deadline, bits)
-        paths = settled + _run(found, work, stage, follow, troubled, _PRECISE_BATCH)
+        known = len(found.simple)
+        paths = settled + _retrack(found, work, route, troubled, bits)
         # With no count to say that roots are left, the rest may well be at infinity.
         if found.missing <= 0 or (level >= 2 and not found.count and len(found.simple) == known):
             break
@@ -156,7 +175,7 @@ def _follow_precise(
 
 
 def _locate_multiple_roots(found: Found, work: Work, paths: list[_Path]) -> None:
-    """A finite point at which several paths end, and that cannot be certified, is a multiple root."""
+    """A point at which several paths end, and that cannot be certified, is a multiple root."""
     if not found.isolated or (found.count and found.count.simple == found.count.total):
         return
     ends = [path.point for path in paths if not path.root and path.tau < _ENDGAME]

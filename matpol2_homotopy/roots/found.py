@@ -77,14 +77,16 @@ class Found:
     def bound(self) -> Bound:
         s = self.system.s
         if self.count and self.count.total is not None:
-            return Bound(self.count.total, "groebner", self.count.method)
+            return Bound(
+                self.count.total, "groebner", f"this system's count, from a {self.count.method}"
+            )
         if s in GENERIC_COUNTS:
-            method = f"N({s}), the generic count, from Gröbner bases modulo large primes"
+            method = f"the generic count N({s}), from Gröbner bases modulo large primes"
             return Bound(GENERIC_COUNTS[s], "generic", method)
         if self.monodromy_count:
-            method = f"N({s}) as monodromy finds it; this count is numerical, not proved"
+            method = f"the generic count N({s}) by monodromy: numerical, not proved"
             return Bound(self.monodromy_count, "monodromy", method)
-        return Bound(estimated_count(s), "estimate", f"N({s}) extrapolated, not proved")
+        return Bound(estimated_count(s), "estimate", f"an estimate of N({s}), not proved")
 
     @property
     def isolated(self) -> bool:
@@ -103,7 +105,7 @@ class Found:
             values=tuple(roots),
             bound=self.bound,
             engine=self.engine,
-            supplied=tuple(self.by_solver.items()),
+            supplied=tuple(sorted(self.by_solver.items(), reverse=True)),
             dimension=self.count.dimension if self.count else None,
             multiplicities=self.count.multiplicities if self.count else (),
             stopped=stopped,

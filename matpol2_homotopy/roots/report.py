@@ -16,7 +16,8 @@ class Root(NamedTuple):
     multiplicity: int = 1
 
 
-class Bound(NamedTuple):
+@dataclass(frozen=True)
+class Bound:
     """How many isolated roots there can be, and how that is known."""
 
     count: int

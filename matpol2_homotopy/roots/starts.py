@@ -1,7 +1,7 @@
 """Start solutions: every root of one random complex system for each s, found by monodromy.
 
-Those up to s = 7 ship with the package, and `python -m matpol2_homotopy.roots.starts` writes them
-again. Larger ones are computed on first use and kept in the user's cache folder.
+Those up to s = 7 ship with the package; tools/regenerate.py writes them. Larger ones are computed
+on first use and kept in the user's cache folder.
 """
 
 import contextlib
@@ -25,7 +25,6 @@ from ..work import Work
 from .homotopy import DoubleHomotopy, Route
 from .tracker import BATCH, track
 
-SHIPPED = Path(__file__).with_name("data")
 _QUIET_LOOPS = 3  # that find nothing new, before monodromy stops
 
 
@@ -41,8 +40,8 @@ class Start(NamedTuple):
 
 def start_solutions(s: int, work: Work) -> Start:
     if s in GENERIC_COUNTS:
-        return _read(SHIPPED / _file_name(s))
-    path = _cache_folder() / _file_name(s)
+        return _read(shipped_file(s))
+    path = _cache_folder() / shipped_file(s).name
     # A damaged archive fails in many ways, and the cure for each is to build it again.
     with contextlib.suppress(Exception):
         start = _read(path)
@@ -51,7 +50,7 @@ def start_solutions(s: int, work: Work) -> Start:
     start = monodromy(s, work)
     with contextlib.suppress(OSError, InputError):  # without a cache it is only slower
         path.parent.mkdir(parents=True, exist_ok=True)
-        _write(path, start)
+        write_start(path, start)
     return start
 
 
@@ -96,8 +95,8 @@ def _polish(pi: np.ndarray, guesses: np.ndarray, steps: int = 2) -> np.ndarray:
     return np.delete(roots, KDTree(places).query_pairs(1e-5, output_type="ndarray")[:, 1], axis=0)
 
 
-def _file_name(s: int) -> str:
-    return f"start-{s}.npz"
+def shipped_file(s: int) -> Path:
+    return Path(__file__).with_name("data") / f"start-{s}.npz"
 
 
 def _cache_folder() -> Path:
@@ -113,12 +112,7 @@ def _read(path: Path) -> Start:
         return Start(archive["pi"], archive["roots"])
 
 
-def _write(path: Path, start: Start) -> None:
+def write_start(path: Path, start: Start) -> None:
     buffer = io.BytesIO()
     np.savez(buffer, pi=start.pi, roots=start.roots, count=len(start.roots))
     write_file(path, buffer.getvalue())
-
-
-if __name__ == "__main__":
-    for size in GENERIC_COUNTS:
-        _write(SHIPPED / _file_name(size), monodromy(size, Work()))

@@ -1,19 +1,139 @@
-"""Evaluation of a program at a matrix."""
+"""A program at any kind of matrix, with weights of the matching kind of number."""
 
 import operator
-from collections.abc import Sequence
-from typing import Any
+import sys
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
 
+import mpmath
 import numpy as np
 
-from ..exact import Exact
+from ..balls import to_mpmath
+from ..errors import InputError
+from ..exact import Exact, scientific_text
+from ..ieee import FORMATS
+from .dense import DenseProgram
 from .program import Program
 
 
-def evaluate(program: Program, weights: Sequence[Exact], matrix: Any, identity: Any = None) -> Any:
-    """The program's value at `matrix`, in exactly `program.products` matrix products."""
-    if identity is None:
-        matrix = np.asarray(matrix)
-        identity = np.eye(matrix.shape[-1])
-    numbers = [complex(w) if w.imag else float(w.real) for w in weights]
-    return program.run(numbers, matrix, identity, operator.matmul)
+class ShapeError(InputError, np.linalg.LinAlgError):
+    """A matrix that is not square, raised so that NumPy's and SciPy's callers catch it too."""
+
+
+class Operand(NamedTuple):
+    """A matrix with its identity, and the conversion of an exact number to one of its scalars."""
+
+    matrix: Any
+    identity: Any
+    scalar: Callable[[Exact], Any]
+
+
+def as_operand(matrix: Any, identity: Any = None) -> Operand:
+    """Recognise the matrix. A NumPy array of floats comes back with None as its identity."""
+    # A library that the caller has not imported cannot have made this matrix.
+    sympy, sparse = sys.modules.get("sympy"), sys.modules.get("scipy.sparse")
+    if isinstance(matrix, mpmath.matrix):
+        return Operand(matrix, mpmath.eye(_order((matrix.rows, matrix.cols))), to_mpmath)
+    if sympy and isinstance(matrix, sympy.MatrixBase):
+        unit = sympy.eye(_order(matrix.shape))
+        return Operand(matrix, unit, lambda w: sympy.Rational(w.real) + sympy.I * w.imag)
+    if sparse and sparse.issparse(matrix):
+        matrix = matrix.tocsr().astype(_floating(matrix.dtype))
+        unit = type(matrix)(sparse.identity(_order(matrix.shape), matrix.dtype))
+        return Operand(matrix, unit, _double)
+    if identity is not None and type(matrix) is not np.ndarray:
+        return Operand(matrix, identity, _double)
+    array = as_square_array(matrix)
+    if array.dtype == object:
+        unit = np.broadcast_to(np.eye(array.shape[-1], dtype=object), array.shape)
+        return Operand(array, unit, lambda w: to_mpmath(w) if w.imag else w)
+    return Operand(array, None, _double)
+
+
+def as_square_array(matrix: Any) -> np.ndarray:
+    """A stack (..., n, n) of floats, with integers promoted; arrays of objects stay as they are."""
+    try:
+        array = np.asarray(matrix)
+    except ValueError:
+        raise ShapeError("the rows of the matrix differ in length") from None
+    if array.dtype == object and not array.ndim:
+        raise InputError(f"a {type(matrix).__name__} is not an array; pass its identity= as well")
+    _order(array.shape)
+    return array if array.dtype == object else array.astype(_floating(array.dtype), copy=False)
+
+
+def _order(shape: tuple[int, ...]) -> int:
+    if len(shape) < 2 or shape[-1] != shape[-2]:
+        raise ShapeError(f"the matrix must be square, and its shape is {tuple(shape)}")
+    return shape[-1]
+
+
+def _floating(dtype: np.dtype) -> np.dtype:
+    if dtype.kind not in "biufc":
+        raise InputError(f"the matrix must hold numbers, not {dtype.name}")
+    return np.result_type(dtype, np.float32 if dtype.kind in "fc" else np.float64)
+
+
+def _double(value: Exact) -> float | complex:
+    return FORMATS["double"].round(value)
+
+
+class _OnTheRight(NamedTuple):
+    """A scalar for objects that have `x * c` but not `c * x`."""
+
+    value: Any
+
+    def __mul__(self, other: Any) -> Any:
+        return other * self.value
+
+
+class Evaluator:
+    """A program with its weights. It keeps what it compiles for each type of array."""
+
+    def __init__(self, program: Program, weights: Sequence[Exact]) -> None:
+        self._program, self._weights = program, weights
+        self._is_real = not any(weight.imag for weight in weights)
+        self._compiled: dict[np.dtype, tuple[np.dtype, DenseProgram]] = {}
+
+    def __call__(self, matrix: Any, identity: Any = None) -> Any:
+        matrix, identity, scalar = as_operand(matrix, identity)
+        if identity is None:
+            return self.dense(matrix)
+        weights = [scalar(weight) for weight in self._weights]
+        if not hasattr(identity, "__rmul__"):
+            weights = [_OnTheRight(weight) for weight in weights]
+        if getattr(matrix, "format", None) != "csr":
+            return self._program.run(weights, matrix, identity, operator.matmul)
+        working = self._working_type(matrix.dtype)
+        value = self._program.run(
+            weights, matrix.astype(working), identity.astype(working), operator.matmul
+        )
+        return value.astype(self._result_type(matrix.dtype))
+
+    @np.errstate(all="ignore")
+    def dense(self, array: np.ndarray, square: np.ndarray | None = None) -> np.ndarray:
+        if array.dtype not in self._compiled:
+            working = self._working_type(array.dtype)
+            kind = np.finfo(working).dtype if self._is_real else working
+            weights = np.array([_rounded(weight, kind) for weight in self._weights], kind)
+            self._compiled[array.dtype] = working, DenseProgram(self._program, weights)
+        working, program = self._compiled[array.dtype]
+        value = program(array.astype(working, copy=False), square)
+        return value.astype(self._result_type(array.dtype), copy=False)
+
+    def _result_type(self, dtype: np.dtype) -> np.dtype:
+        return np.result_type(dtype, np.float32 if self._is_real else np.complex64)
+
+    def _working_type(self, dtype: np.dtype) -> np.dtype:
+        """Weights beyond the range of single precision are applied in double."""
+        fits = np.finfo(dtype).bits > 32 or all(map(FORMATS["single"].holds, self._weights))
+        return np.result_type(self._result_type(dtype), np.float32 if fits else np.float64)
+
+
+def _rounded(weight: Exact, dtype: np.dtype) -> Any:
+    real = np.finfo(dtype)
+    if real.bits <= 64:
+        return FORMATS["single" if real.bits == 32 else "double"].round(weight)
+    parts = [real.dtype.type(scientific_text(Fraction(x), 40)) for x in (weight.real, weight.imag)]
+    return parts[0] + 1j * parts[1] if weight.imag else parts[0]

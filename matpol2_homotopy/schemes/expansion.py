@@ -6,6 +6,8 @@ import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from itertools import zip_longest
 
 from flint import fmpq, fmpq_poly
 
@@ -52,6 +54,20 @@ def rounded_error(
     if not all(map(cmath.isfinite, rounded)):
         return math.inf
     return error_from_digits(digits_matched(program, rounded, target))
+
+
+def within_rounding(
+    program: Program, weights: Sequence[Exact], target: Sequence[Exact], digits: int
+) -> bool:
+    """Whether no coefficient misses by more than rounding the weights to `digits` can cause."""
+    poly = _expand(program, weights)
+    bound = _expand(program, [abs(w.real) + abs(Fraction(w.imag)) for w in weights]).real
+    slack = fmpq(1, 10 ** (digits - 3))
+    return all(
+        abs(poly.real[k] - to_fmpq(p.real)) + abs(poly.imag[k] - to_fmpq(p.imag))
+        <= slack * bound[k]
+        for k, p in zip_longest(range(max(len(bound), len(target))), target, fillvalue=exact(0))
+    )
 
 
 def error_from_digits(digits: float) -> float:

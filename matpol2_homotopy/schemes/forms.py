@@ -1,78 +1,128 @@
-"""The shapes a scheme can have, each written out as a straight-line program."""
+"""The shape of a scheme, and the straight-line program that it stands for."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import lru_cache
 
 from ..limits import MAX_DEGREE, one_of, whole_number
+from .cores import CORES, Parts
 from .program import ARGUMENT, IDENTITY, Combination, Program, Step, Term
-
-VARIANTS = (1, 2, 3)
 
 
 @dataclass(frozen=True)
 class Form:
-    """A core of the given kind on the powers up to A^s, under a PS tail of q coefficients.
+    """B^shift · Q(B^stride) with B = A/2^scale, where Q is ± a core over a PS tail.
 
-    Every field is a string or an integer, so that a form can be stored as it is.
+    The core uses the powers of B^stride up to s. The tail has Q's q lowest coefficients, and they
+    come first among a scheme's coefficients. Every field is stored in files as it is.
     """
 
     kind: str
     s: int
-    q: int
+    q: int = 0
     variant: int | None = None
+    sign: int = 1
+    stride: int = 1
+    shift: int = 0
+    scale: int = 0
 
     def __post_init__(self) -> None:
-        one_of("the kind of scheme", self.kind, _CORES)
-        whole_number("s", self.s, 2 if self.kind == "6s" else 1, MAX_DEGREE)
-        whole_number("q", self.q, 0, MAX_DEGREE)
-        one_of("the variant", self.variant, VARIANTS if self.kind == "6s" else [None])
+        one_of("the kind of scheme", self.kind, CORES)
+        one_of("the variant", self.variant, CORES[self.kind].variants)
+        one_of("the sign", self.sign, (1, -1))
+        least = 2 if self.kind != "ps" else 1 if self.q else 0
+        whole_number("s", self.s, least, 2 if self.kind == "degree20" else MAX_DEGREE)
+        for name, low in (("q", 0), ("stride", 1), ("shift", 0), ("scale", -1022)):
+            whole_number(name, getattr(self, name), low, 1022)
+        whole_number("the scheme's degree", self.degree, 0, MAX_DEGREE)
+
+    @property
+    def core_degree(self) -> int:
+        return CORES[self.kind].reach * self.s
+
+    @property
+    def degree(self) -> int:
+        return self.shift + self.stride * (self.core_degree + self.q)
 
     @property
     def program(self) -> Program:
         return _program(self)
 
-
-def _power(k: int) -> str:
-    return {0: IDENTITY, 1: ARGUMENT}.get(k, f"{ARGUMENT}{k}")
-
-
-def _span(offset: int, first: int, last: int) -> Combination:
-    """The sum of c[offset + i]·A^i for i = first..last."""
-    return tuple(Term(_power(i), offset + i) for i in range(first, last + 1))
-
-
-def _core_ps(form: Form) -> list[Step]:
-    return [Step("Y", addend=_span(form.q, 0, form.s))]
+    def __str__(self) -> str:
+        words = {"ps": "PS", "wide": "wide 6s form", "degree20": "degree-20 form"}
+        parts = [words.get(self.kind, f"{self.kind} form"), f"s = {self.s}", f"q = {self.q}"]
+        if self.stride > 1:
+            parts.append(f"in x^{self.stride}")
+        if self.shift:
+            parts.append(f"times x^{self.shift}".removesuffix("^1"))
+        if self.scale:
+            parts.append(f"x scaled by 2^{-self.scale}")
+        return ", ".join(parts)
 
 
-def _core_6s(form: Form) -> list[Step]:
-    """Y0, Y1 and Y2 of the paper, whose c_k is slot q + k."""
-    s, q, y0 = form.s, form.q, Term("Y0")
-    left, right = _span(q + 4 * s, 1, s), _span(q + 3 * s, 1, s)
-    addend = _span(q + 2 * s, 1, s)
-    if form.variant == 1:
-        right, addend = right[1:], (Term("Y0", q + 3 * s + 1), *addend)
-    elif form.variant == 2:
-        left, right = _span(q + 4 * s, 0, s), _span(q + 3 * s - 1, 2, s)
-    return [
-        Step("Y0", (Term(_power(s)),), _span(q + 5 * s, 1, s)),
-        Step("Y1", (y0, *left), (y0, *right), addend),
-        Step("Y2", (Term("Y1"),), (y0, *_span(q + s, 1, s)), _span(q, 0, s)),
-    ]
+class _Builder:
+    """Steps in order, with each power made when it is first asked for."""
+
+    def __init__(self, form: Form) -> None:
+        self.form, self.steps, self.constants = form, list[Step](), list[Fraction]()
+        self.size = form.q + form.core_degree + 1 + CORES[form.kind].spare
+        self._base = "B" if form.scale else ARGUMENT
+        self._powers = {0: IDENTITY, 1: self._base}
+
+    def multiple(self, name: str, constant: Fraction, node: str) -> None:
+        self.steps.append(Step(name, addend=(Term(node, self.size + len(self.constants)),)))
+        self.constants.append(constant)
+
+    def power(self, k: int) -> str:
+        for larger, smaller in _addition_chain(k, self._powers.keys() - {0}):
+            name = self._powers[larger + smaller] = f"{self._base}{larger + smaller}"
+            factors = (Term(self._powers[larger]),), (Term(self._powers[smaller]),)
+            self.steps.append(Step(name, *factors))
+        return self._powers[k]
+
+    def span(self, offset: int, first: int, last: int) -> Combination:
+        stride = self.form.stride
+        return tuple(Term(self.power(stride * i), offset + i) for i in range(first, last + 1))
+
+    def extend(self, name: str, power: int, addend: Combination = ()) -> None:
+        """Multiply the last step by a power."""
+        last = Term(self.steps[-1].name)
+        self.steps.append(Step(name, (last,), (Term(self.power(power)),), addend))
 
 
-_CORES = {"ps": _core_ps, "6s": _core_6s}
+def _addition_chain(target: int, known: set[int]) -> list[tuple[int, int]]:
+    """Pairs whose sums lead from the known exponents to `target`, by Knuth's power tree."""
+    chains: dict[int, list[tuple[int, int]]] = {k: [] for k in sorted(known, reverse=True)}
+    while target and target not in chains:
+        for k, chain in list(chains.items()):
+            for addend in sorted(known.union(map(sum, chain))):
+                if k + addend <= target:
+                    chains.setdefault(k + addend, [*chain, (k, addend)])
+    return chains.get(target, [])
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1024)
 def _program(form: Form) -> Program:
-    steps = [
-        Step(_power(k), (Term(_power(k - 1)),), (Term(ARGUMENT),)) for k in range(2, form.s + 1)
-    ]
-    steps += _CORES[form.kind](form)
-    for block, top in enumerate(range(form.q, 0, -form.s), start=1):
-        width = min(form.s, top)
-        below = _span(top - width, 0, width - 1)
-        steps.append(Step(f"Z{block}", (Term(steps[-1].name),), (Term(_power(width)),), below))
-    size = 1 + max(term.slot or 0 for step in steps for term in step.terms)
-    return Program(tuple(steps), size)
+    build, s, q = _Builder(form), form.s, form.q
+    if form.scale:
+        build.multiple("B", Fraction(2) ** -form.scale, ARGUMENT)
+    if s == 0:  # a monomial needs no product for its coefficient
+        monomial = Step("Y", addend=(Term(build.power(form.shift), 0),))
+        return Program((*build.steps, monomial), build.size, tuple(build.constants))
+    top_power = Term(build.span(0, 1, s)[-1].node)
+    if form.shift:
+        build.power(form.shift)
+
+    def span(offset: int, first: int, last: int) -> Combination:
+        return build.span(q + offset, first, last)
+
+    parts = Parts(s, form.variant, span, lambda k, node: Term(node, q + k), top_power)
+    build.steps += CORES[form.kind].steps(parts)
+    if form.sign < 0:
+        build.multiple("N", Fraction(-1), build.steps[-1].name)
+    for block, top in enumerate(range(q, 0, -s), start=1):
+        width = min(s, top)
+        build.extend(f"Z{block}", form.stride * width, build.span(top - width, 0, width - 1))
+    if form.shift:
+        build.extend("P", form.shift)
+    return Program(tuple(build.steps), build.size, tuple(build.constants))

@@ -61,6 +61,21 @@ class Program:
     def products(self) -> int:
         return sum(bool(step.left) for step in self.steps)
 
+    def formulas(
+        self, term: Callable[[Term], str], times: str, name: Callable[[str], str] = str
+    ) -> list[tuple[str, str]]:
+        """Each step's name and right-hand side, as text."""
+
+        def factor(terms: Combination) -> str:
+            text = " + ".join(map(term, terms))
+            return text if len(terms) == 1 and terms[0].slot is None else f"({text})"
+
+        def right_side(step: Step) -> str:
+            product = [f"{factor(step.left)}{times}{factor(step.right)}"] if step.left else []
+            return " + ".join([*product, *map(term, step.addend)]).replace("+ -", "- ")
+
+        return [(name(step.name), right_side(step)) for step in self.steps]
+
     def weights(self, coefficients: Sequence[Exact]) -> tuple[Exact, ...]:
         return (*coefficients, *self.constants)
 

@@ -1,6 +1,5 @@
 """The scheme: a form, its coefficients, and the polynomial they evaluate."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,10 +9,11 @@ from ..ieee import FORMATS, Precision
 from ..limits import DEFAULT_DIGITS
 from ..polynomials import Polynomial
 from .cost import ps_products
-from .evaluate import evaluate
-from .expansion import digits_matched, error_from_digits, rounded_error
+from .evaluate import Evaluator
+from .expansion import digits_matched, error_from_digits, rounded_error, within_rounding
 from .forms import Form
 from .growth import growth
+from .listing import html_table
 from .program import Program
 
 STABLE_ERROR = 10  # in units of roundoff: the paper's threshold
@@ -43,17 +43,21 @@ class Scheme:
     #: Lines that say how `plan` chose it.
     notes: tuple[str, ...] = field(default=(), compare=False)
 
-    @classmethod
-    def rounded(
-        cls, polynomial: Polynomial, form: Form, values: Iterable[Exact], digits: int, **rest: Any
-    ) -> "Scheme":
-        """The scheme whose coefficients are `values` rounded to `digits` digits."""
-        coefficients = tuple(round_to_digits(value, digits) for value in values)
-        return cls(polynomial, form, coefficients, digits, **rest)
-
     def __call__(self, matrix: Any, *, identity: Any = None) -> Any:
-        """The polynomial at `matrix`, in exactly `products` matrix products."""
-        return evaluate(self.program, self.weights, matrix, identity)
+        """The polynomial at `matrix`, in exactly `products` matrix products.
+
+        It takes NumPy arrays and stacks, SciPy sparse, mpmath and SymPy matrices, and, with its
+        `identity`, any object that has `@`, `+` and multiplication by a scalar.
+        """
+        return self.evaluator(matrix, identity)
+
+    def rounded_to(self, digits: int) -> "Scheme":
+        coefficients = tuple(round_to_digits(c, digits) for c in self.coefficients)
+        return replace(self, coefficients=coefficients, digits=digits)
+
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        return Evaluator(self.program, self.weights)
 
     @property
     def program(self) -> Program:
@@ -126,6 +130,12 @@ class Scheme:
         """The paper's test: ε ≤ 10u in `precision`."""
         return self.roundoffs <= STABLE_ERROR
 
+    def expands_correctly(self) -> bool:
+        """Whether it expands to its polynomial, but for what rounding to `digits` explains."""
+        return within_rounding(
+            self.program, self.weights, self.polynomial.coefficients, self.digits
+        )
+
     def judged(self, precision: Precision) -> "Scheme":
         """The same scheme for another format, with its measures taken now rather than on demand."""
         scheme = replace(self, precision=precision)
@@ -133,6 +143,10 @@ class Scheme:
             digits_matched=self.digits_matched, error=self.error, growth=self.growth
         )
         return scheme
+
+    def _repr_html_(self) -> str:
+        caption = f"Degree {self.degree} in {self.products} products (PS: {self.ps_products})"
+        return html_table([caption, *self.notes], [self])
 
     def __repr__(self) -> str:
         return (

@@ -8,7 +8,6 @@ from flint import acb, ctx
 
 from ..balls import bits_for, midpoint, snap, working_precision
 from ..errors import SolverError
-from ..exact import round_to_digits
 from ..polynomials import Polynomial
 from .forms import Form
 from .scheme import Scheme
@@ -53,11 +52,10 @@ def _rounded(polynomial: Polynomial, draft: Draft, digits: int) -> Scheme:
     balls = [snap(c) for c in draft.coefficients]
     parts = (part for ball in balls for part in (ball.real, ball.imag))
     accuracy = min(part.rel_accuracy_bits() for part in parts)
-    values, carried = [midpoint(ball) for ball in balls], digits
+    centre, carried = Scheme(polynomial, draft.form, tuple(map(midpoint, balls))), digits
     while bits_for(carried + 2 * _GUARD_DIGITS) <= min(accuracy, ctx.prec):
         # Rounding twice settles a tie in the same way, whatever the noise in the midpoint.
-        guarded = (round_to_digits(value, carried + _GUARD_DIGITS) for value in values)
-        scheme = Scheme.rounded(polynomial, draft.form, guarded, carried)
+        scheme = centre.rounded_to(carried + _GUARD_DIGITS).rounded_to(carried)
         if scheme.digits_matched >= digits - LOST_DIGITS:
             return scheme
         carried += math.ceil(digits - scheme.digits_matched)

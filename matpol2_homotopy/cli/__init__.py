@@ -1,0 +1,40 @@
+"""The command line: `matpol2`, or `python -m matpol2_homotopy`."""
+
+import io
+import os
+import signal
+import sys
+import threading
+
+from ..errors import InputError, MatpolError
+from .arguments import parse_arguments
+from .commands import COMMANDS, check_outputs
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    if arguments is None and threading.current_thread() is threading.main_thread():
+        # Being told to end is treated as Ctrl-C is, so that no child is left running.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        options = parse_arguments(sys.argv[1:] if arguments is None else arguments)
+        check_outputs(options)
+        print(COMMANDS[options.command](options), end="", flush=True)
+    except MatpolError as error:
+        return _fail(error, 2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        return _fail("out of memory", 1)
+    except KeyboardInterrupt:
+        return _fail("interrupted", 130)
+    except OSError as error:
+        # Python would meet the same error again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0 if isinstance(error, BrokenPipeError) else _fail(error, 1)
+    return 0
+
+
+def _fail(cause: object, code: int) -> int:
+    print(f"matpol2: error: {' '.join(str(cause).splitlines())}", file=sys.stderr)
+    return code

@@ -1,0 +1,103 @@
+"""Stand-alone C99 on CBLAS."""
+
+from ..schemes.program import ARGUMENT, IDENTITY, Combination, Program
+from ..schemes.scheme import Scheme
+from .common import description, literal, rounded_weights
+
+_TYPES = {
+    ("double", True): ("double", "d"),
+    ("single", True): ("float", "s"),
+    ("double", False): ("double complex", "z"),
+    ("single", False): ("float complex", "c"),
+}
+
+_TEMPLATE = """\
+{description}
+#include <cblas.h>
+{complex}#include <stdlib.h>
+#include <string.h>
+
+static const {type} c[] = {{
+{weights}
+}};
+
+// Y += weight * X, where a null X is the identity.
+static inline void add(int n, {type} *Y, {type} weight, const {type} *X) {{
+    size_t size = (size_t)n * n;
+    if (X) for (size_t i = 0; i < size; i++) Y[i] += weight * X[i];
+    else for (size_t i = 0; i < size; i += (size_t)n + 1) Y[i] += weight;
+}}
+
+// Y += L * R
+static inline void multiply(int n, {type} *Y, const {type} *L, const {type} *R) {{
+    const {type} one = 1;
+    cblas_{letter}gemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, n, n, n,
+                {one}, L, n, R, n, {one}, Y, n);
+}}
+
+// result = the polynomial at A. Both are n by n, and both row-major or both column-major.
+// Returns 0, or 1 if memory runs out.
+int {name}(int n, const {type} *A, {type} *result) {{
+    if (n <= 0) return 0;
+    size_t size = (size_t)n * n, bytes = size * sizeof *A;
+    {type} *work = calloc(size, {buffers} * sizeof *A);
+    if (!work) return 1;
+{body}
+    free(work);
+    return 0;
+}}
+"""
+
+
+def c(scheme: Scheme, name: str) -> str:
+    kind, letter = _TYPES[scheme.precision, scheme.is_real]
+    body, buffers = _body(scheme.program, kind)
+    return _TEMPLATE.format(
+        description="\n".join(description(scheme, "//")),
+        complex="" if scheme.is_real else "#include <complex.h>\n",
+        type=kind,
+        weights="\n".join(f"    {literal(weight, ' * I')}," for weight in rounded_weights(scheme)),
+        letter=letter,
+        one="one" if scheme.is_real else "&one",
+        name=name,
+        buffers=buffers,
+        body="\n".join(f"    {line}" if line else "" for line in body),
+    )
+
+
+def _body(program: Program, kind: str) -> tuple[list[str], int]:
+    """The statements, and how many matrices they need. A step reuses those that have expired."""
+    last_use = {term.node: step.name for step in program.steps for term in step.terms}
+    lines: list[str] = []
+    held: dict[str, int] = {}
+    buffers = 0
+
+    def form(name: str, terms: Combination) -> str:
+        nonlocal buffers
+        held[name] = min(set(range(len(held) + 1)) - set(held.values()))
+        buffers = max(buffers, held[name] + 1)
+        lines.append(f"{kind} *{name} = memset(work + {held[name]} * size, 0, bytes);")
+        for node, slot in terms:
+            weight, source = (
+                1 if slot is None else f"c[{slot}]",
+                "NULL" if node == IDENTITY else node,
+            )
+            lines.append(f"add(n, {name}, {weight}, {source});")
+        return name
+
+    for step in program.steps:
+        lines.append("")
+        factors = [
+            terms[0].node
+            if len(terms) == 1 and terms[0].slot is None
+            else form(step.name + side, terms)
+            for side, terms in (("_left", step.left), ("_right", step.right))
+            if terms
+        ]
+        form(step.name, step.addend)
+        if factors:
+            lines.append(f"multiply(n, {step.name}, {factors[0]}, {factors[1]});")
+        for name in held.keys() - {step.name, ARGUMENT}:
+            if last_use.get(name, step.name) == step.name:
+                del held[name]
+    return [*lines, "", f"memcpy(result, {program.steps[-1].name}, bytes);"], buffers

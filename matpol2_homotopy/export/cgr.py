@@ -1,0 +1,37 @@
+"""The .cgr text of GraphMatFun.jl, which is also valid MATLAB."""
+
+from ..schemes.program import IDENTITY, Combination, Term
+from ..schemes.scheme import Scheme
+from .common import description, literal, rounded_weights
+
+
+def cgr(scheme: Scheme, _: str) -> str:
+    weights = rounded_weights(scheme)
+    kind = "Float64" if scheme.is_real else "Complex{BigFloat}"
+    lines = [*description(scheme, "%#"), f'graph_coeff_type="{kind}";']
+
+    def number(weight: float | complex) -> str:
+        text = literal(weight, "i")
+        return text if scheme.is_real or weight.imag else f"{text} + 0.0i"
+
+    def combine(name: str, terms: Combination) -> str:
+        pairs = [(1.0 if slot is None else weights[slot], node) for node, slot in terms]
+        pairs += [(0.0, IDENTITY)] * (len(pairs) == 1)  # a combination has two terms or more
+        lines.extend(f"coeff{k}={number(weight)};" for k, (weight, _) in enumerate(pairs, start=1))
+        total = "+".join(f"coeff{k}*{node}" for k, (_, node) in enumerate(pairs, start=1))
+        lines.append(f"{name}={total};")
+        return name
+
+    def factor(name: str, terms: Combination) -> str:
+        return terms[0].node if terms == (Term(terms[0].node),) else combine(name, terms)
+
+    for step in scheme.program.steps:
+        addend = step.addend
+        if step.left:
+            left, right = factor(f"{step.name}L", step.left), factor(f"{step.name}R", step.right)
+            product = f"{step.name}M" if addend else step.name
+            lines.append(f"{product}={left}*{right};")
+            addend = addend and (Term(product), *addend)
+        if addend:
+            combine(step.name, addend)
+    return "\n".join([*lines, f"output1={step.name}", ""])

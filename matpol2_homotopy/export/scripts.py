@@ -1,0 +1,65 @@
+"""Stand-alone code for NumPy and for MATLAB or Octave, and LaTeX."""
+
+import re
+
+from ..exact import decimal_text
+from ..schemes.scheme import Scheme
+from .common import description, literal, rounded_weights, term_writer, wrap
+
+
+def python(scheme: Scheme, name: str) -> str:
+    least = 'np.float32 if A.dtype.kind in "fc" else ' * (scheme.precision == "single")
+    lines = [*description(scheme, "#"), "import numpy as np", "", "c = ("]
+    lines += [f"    {literal(weight, 'j')}," for weight in rounded_weights(scheme)]
+    lines += [
+        ")",
+        "",
+        "",
+        f"def {name}(A):",
+        '    """The polynomial at a square matrix, or at each matrix of a stack."""',
+        "    A = np.asarray(A)",
+        f"    A = A.astype(np.result_type(A, {least}np.float64))",
+        "    I = np.broadcast_to(np.eye(A.shape[-1], dtype=A.dtype), A.shape)",
+    ]
+    for step, value in scheme.program.formulas(term_writer("c[{}]*".format), " @ "):
+        first, *more = wrap(value, "", width=80)
+        body = ["(", *(f"        {line}" for line in (first, *more)), "    )"] if more else [first]
+        lines.append(f"    {step} = " + "\n".join(body))
+    return "\n".join([*lines, f"    return {step}", ""])
+
+
+def matlab(scheme: Scheme, name: str) -> str:
+    lines = [f"function P = {name}(A)", *description(scheme, "%"), "c = ["]
+    lines += [f"    {literal(weight, 'i')}" for weight in rounded_weights(scheme)]
+    lines += [
+        "];",
+        "A = double(A);" if scheme.precision == "double" else "if ~isfloat(A), A = double(A); end",
+        "if issparse(A), I = speye(size(A)); else, I = full(eye(size(A), class(A))); end",
+    ]
+    for step, value in scheme.program.formulas(term_writer(lambda k: f"c({k + 1})*"), " * "):
+        lines += wrap(f"{step} = {value};", "    ", " ...")
+    return "\n".join([*lines, *([f"P = {step};"] if step != "P" else []), "end", ""])
+
+
+def latex(scheme: Scheme, _: str) -> str:
+    def node(name: str) -> str:
+        return re.sub(r"(?<=[YZ])(\d+)", r"_{\1}", re.sub(r"(?<=[AB])(\d+)", r"^{\1}", name))
+
+    def number(text: str) -> str:
+        return re.sub(r"e\+?(-?\d+)", r" \\cdot 10^{\1}", text).replace("j", r"\,\mathrm{i}")
+
+    term = term_writer("c_{{{}}}".format, node)
+    formulas = [
+        f"{step} &= " + " \\\\\n".join(wrap(value, "  &\\quad ", width=120))
+        for step, value in scheme.program.formulas(term, r"\,", node)
+    ]
+    values = [
+        f"c_{{{k}}} &= {number(decimal_text(weight, 17))}"
+        for k, weight in enumerate(scheme.weights)
+    ]
+    columns = 2 if scheme.is_real else 1
+    table = [" & ".join(values[k : k + columns]) for k in range(0, len(values), columns)]
+    blocks = [
+        "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}" for rows in (formulas, table)
+    ]
+    return "\n".join([*description(scheme, "%"), "% Needs amsmath.", *blocks, ""])

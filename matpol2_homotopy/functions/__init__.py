@@ -1,0 +1,1 @@
+"""Matrix functions built on the schemes: `expm` and `polyvalm`."""

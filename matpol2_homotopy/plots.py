@@ -1,0 +1,107 @@
+"""Pictures of a result and of the elimination graph. They need the `plot` extra."""
+
+import io
+import os
+from typing import Any
+
+import numpy as np
+
+from .algebra.elimination import elimination_graph
+from .errors import InputError
+from .ieee import FORMATS
+from .limits import one_of
+from .output import PathLike, check_writable, write_file
+from .result import Result
+from .schemes.scheme import STABLE_ERROR
+
+_BLOCKS = {"w": "#f4a582", "y0": "#92c5de", "y1": "#d9d9d9", "f": "#a6dba0"}
+
+
+def check_plot(path: PathLike) -> None:
+    """Refuse, before a long search, a picture that could not be written after it."""
+    one_of("the ending of a picture's name", _ending(path), ("png", "svg", "pdf"))
+    check_writable(path)
+    _figure(1, 1)
+
+
+def _ending(path: PathLike) -> str:
+    return os.path.splitext(path)[1].lstrip(".").lower()
+
+
+def _figure(width: float, height: float) -> Any:
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise InputError("pictures need matplotlib; pip install matplotlib") from None
+    return Figure((width, height), layout="constrained")
+
+
+def _save(figure: Any, path: PathLike) -> None:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=_ending(path), dpi=110)
+    write_file(path, buffer.getvalue())
+
+
+def plot_result(result: Result, path: PathLike) -> None:
+    """The roots, and every real scheme's error against its growth."""
+    check_plot(path)
+    figure = _figure(10, 4.4)
+    name = "".join(filter(str.isprintable, result.polynomial.name))[:50] or "polynomial"
+    figure.suptitle(f"{name}, degree {result.degree}, s = {result.s}", parse_math=False)
+    left, right = figure.subplots(1, 2)
+    _draw_roots(left, result)
+    _draw_schemes(right, result)
+    _save(figure, path)
+
+
+def _draw_roots(axes: Any, result: Result) -> None:
+    roots = result.roots
+    points = np.array([complex(root.u[0]) for root in roots])
+    real, shown = np.array([root.real for root in roots], bool), abs(points) < 1e100
+    axes.plot(points[shown & ~real].real, points[shown & ~real].imag, ".", ms=4, label="complex")
+    axes.plot(points[shown & real].real, points[shown & real].imag, "o", mfc="none", label="real")
+    sizes = abs(points[shown & (points != 0)])
+    if sizes.size and sizes.max() > 30 * np.median(sizes):
+        for set_scale in (axes.set_xscale, axes.set_yscale):
+            set_scale("symlog", linthresh=10 ** np.ceil(np.log10(np.median(sizes))), linscale=2)
+    verdict = "complete" if roots.complete else "incomplete"
+    axes.set(title=f"{roots.found} roots, {roots.real} real, {verdict}")
+    axes.set(xlabel="Re $u_0$", ylabel="Im $u_0$")
+    axes.legend()
+
+
+def _draw_schemes(axes: Any, result: Result) -> None:
+    u, real = FORMATS[result.precision].unit_roundoff, [x for x in result.schemes if x.is_real]
+    shown = [x for x in real if max(x.growth, x.roundoffs) < 1e100]
+    for variant, marker in ((1, "o"), (2, "x"), (3, "^")):
+        # An exact scheme is drawn at the floor of the logarithmic axis.
+        points = [(x.growth, max(x.roundoffs, 0.01) * u) for x in shown if x.variant == variant]
+        axes.plot(*np.reshape(points, (-1, 2)).T, marker, mfc="none", label=f"variant {variant}")
+    axes.axhline(STABLE_ERROR * u, color="black", linestyle="--", label=f"{STABLE_ERROR}u")
+    if not shown:
+        axes.set(xlim=(1, 100), ylim=(u, 100 * u))
+    beyond = f" ({len(real) - len(shown)} off the scale)" if len(shown) < len(real) else ""
+    axes.set(title=f"{len(real)} real schemes{beyond}", xscale="log", yscale="log")
+    axes.set(xlabel="growth", ylabel=f"error in {result.precision} precision")
+    axes.legend()
+
+
+def plot_elimination(s: int, path: PathLike) -> None:
+    """The graph in layers, without the edges that longer paths imply."""
+    import networkx as nx
+
+    check_plot(path)
+    graph = nx.transitive_reduction(elimination_graph(s))
+    depth = {n: k for k, layer in enumerate(nx.topological_generations(graph)) for n in layer}
+    for name in (n for n in graph if n.startswith("w_") and graph.out_degree(n)):
+        depth[name] = min(depth[later] for later in graph.successors(name)) - 1
+    height = {"y0": 1, "w": -1, "y1": 0, "f": -1}
+    places = {n: (depth[n], height[n.split("_")[0]]) for n in graph}
+    figure = _figure(0.62 * (max(depth.values()) + 2), 3)
+    axes = figure.subplots()
+    colours = [_BLOCKS[n.split("_")[0]] for n in graph]
+    nx.draw_networkx(graph, places, ax=axes, node_color=colours, node_size=750, font_size=7)
+    axes.set(title=f"Back-substitution for s = {s}: the root gives w, and the arrows the rest")
+    axes.set(ylim=(-1.6, 1.6), xlim=(-0.7, max(depth.values()) + 0.7))
+    axes.axis("off")
+    _save(figure, path)

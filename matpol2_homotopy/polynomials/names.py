@@ -1,0 +1,53 @@
+"""Common series by name."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+from flint import acb, fmpq
+
+from ..balls import bits_for, midpoint, working_precision
+from ..errors import InputError
+from ..exact import round_to_digits, to_fraction
+from .expressions import expand_expression
+from .polynomial import Polynomial
+
+_EXPRESSIONS = {
+    "exp": "exp(x)",
+    "phi1": "(exp(x)-1)/x",
+    "log": "log(1+x)",
+    "geometric": "1/(1-x)",
+    "sqrt": "sqrt(1+x)",
+    "inv_sqrt": "1/sqrt(1-x)",
+    "cos_sqrt": "cos(sqrt(x))",
+    "sinc_sqrt": "sin(sqrt(x))/sqrt(x)",
+    "cosh_sqrt": "cosh(sqrt(x))",
+} | {
+    name: f"{name}(x)"
+    for name in ("cos", "sin", "tan", "cosh", "sinh", "tanh", "arcsin", "arctan", "arctanh", "erf")
+}
+NAMES = (*_EXPRESSIONS, "exp_euler")
+
+
+def named_series(name: str, degree: int | None, digits: int) -> Polynomial:
+    if degree is None:
+        raise InputError(f"{name} is a series; say where to cut it, as in --degree 30")
+    if name == "exp_euler":
+        return _exp_euler(degree, digits)
+    return replace(expand_expression(_EXPRESSIONS[name], degree, digits), name=name)
+
+
+def _exp_euler(degree: int, digits: int) -> Polynomial:
+    """(e+1)/2 · Σ E_n(x)/n! over n ≤ degree, with E_n the Euler polynomials.
+
+    Since Σ E_n(x)·t^n/n! = e^(xt)·2/(e^t+1), the coefficient of x^k is a partial sum of the
+    series of 2/(e^t+1), over k!. Only the factor is rounded, so ratios stay exact.
+    """
+    with working_precision(2 * bits_for(digits)):
+        factor = round_to_digits(midpoint((acb(1).exp() + 1) / 2), digits)
+    total, sums = Fraction(0), []
+    for n in range(degree + 1):
+        total += 2 * (1 - 2 ** (n + 1)) * to_fraction(fmpq.bernoulli(n + 1)) / math.factorial(n + 1)
+        sums.append(total)
+    coefficients = (factor * part / math.factorial(k) for k, part in enumerate(reversed(sums)))
+    return Polynomial(tuple(coefficients), "exp_euler", rounded_to=digits)

@@ -1,0 +1,118 @@
+"""Coefficients from Python objects. SymPy is touched only if the caller has imported it."""
+
+import sys
+from collections.abc import Iterable, Mapping, Set
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..exact import Exact, exact, round_to_digits
+from ..limits import MAX_DEGREE, check_size, quoted
+from ..reading.numbers import from_decimal, read_number
+from .bases import RECURRENCES, BasisSeries
+from .polynomial import Polynomial
+
+
+def from_sequence(values: Any, digits: int, descending: bool = False) -> Polynomial:
+    if hasattr(values, "toarray") and np.prod(values.shape) <= MAX_DEGREE + 1:
+        values = values.toarray()
+    if hasattr(values, "tolist") and np.prod(getattr(values, "shape", ())) <= MAX_DEGREE + 1:
+        values = values.tolist()
+    if not isinstance(values, Iterable) or isinstance(values, Mapping | Set | bytes):
+        raise InputError(f"the coefficients must be a sequence, not {type(values).__name__}")
+    items = list(islice(values, MAX_DEGREE + 2))
+    if items and all(isinstance(item, list | np.ndarray) and np.ndim(item[:1]) for item in items):
+        if len(items) > 1 and any(len(item) != 1 for item in items):
+            raise InputError("the coefficients must be one row or one column, not a matrix")
+        items = [value for item in items for value in item[: MAX_DEGREE + 2]]
+    if len(items) > MAX_DEGREE + 1:
+        raise InputError(f"the degree is above {MAX_DEGREE}, the limit")
+    numbers = []
+    for position, item in enumerate(items):
+        try:
+            numbers.append(_number(item, digits))
+        except InputError as error:
+            raise InputError(f"coefficient {position}: {error}") from None
+    rounded_to = digits if any(rounded for _, rounded in numbers) else None
+    coefficients = tuple(value for value, _ in numbers)[:: -1 if descending else 1]
+    return Polynomial(coefficients, rounded_to=rounded_to)
+
+
+def from_polynomial_object(source: Any, digits: int) -> Polynomial | None:
+    """A polynomial of this package, NumPy or SymPy; None for anything else."""
+    if isinstance(source, Polynomial):
+        return source
+    if isinstance(source, np.poly1d):
+        return from_sequence(source.coeffs, digits, descending=True)
+    if _is_sympy(source) and not source.is_Matrix and hasattr(source, "as_poly"):
+        poly = (
+            source
+            if source.is_Poly
+            else source.as_poly(*(source.free_symbols or [_sympy().Dummy()]))
+        )
+        if poly is None or len(poly.gens) != 1:
+            raise InputError(
+                "a SymPy expression must be a polynomial in one symbol; pass a function as text"
+            )
+        return from_sequence(poly.all_coeffs(), digits, descending=True)
+    if not hasattr(source, "window"):
+        return None
+    basis = next(
+        (name for name in RECURRENCES if isinstance(source, getattr(np.polynomial, name))), None
+    )
+    return _from_basis(basis, source, digits) if basis else None
+
+
+def _from_basis(basis: str, source: Any, digits: int) -> Polynomial:
+    given = from_sequence(source.coef, digits)
+    a, b, c, d = ends = from_sequence([*source.domain, *source.window], digits).coefficients
+    if a == b or any(end.imag for end in ends):
+        raise InputError("the domain and the window of the series must be real intervals")
+    if basis == "Polynomial" and (a, b) == (c, d):
+        return given
+    series = BasisSeries(basis, given.coefficients, (a.real, b.real), (c.real, d.real))
+    return replace(given, coefficients=series.monomial(), origin=series)
+
+
+def _sympy() -> Any:
+    return sys.modules.get("sympy")
+
+
+def _is_sympy(value: Any) -> bool:
+    return _sympy() is not None and isinstance(value, _sympy().Basic)
+
+
+def _number(value: Any, digits: int) -> tuple[Exact, bool]:
+    """The exact value, and whether it had to be rounded to get one."""
+    if isinstance(value, str):
+        return read_number(value), False
+    if _is_sympy(value) and value.is_number and value.is_finite:
+        parts = value.as_real_imag()
+        rounded = not all(part.is_Rational or part.is_Float for part in parts)
+        number = exact(
+            *(_real(part.evalf(digits + 10, chop=False) if rounded else part) for part in parts)
+        )
+        return (round_to_digits(number, digits) if rounded else number), rounded
+    if isinstance(value, complex | np.complexfloating) or hasattr(value, "_mpc_"):
+        return exact(_real(value.real), _real(value.imag)), False
+    return (value if isinstance(value, Exact) else _real(value)), False
+
+
+def _real(value: Any) -> Fraction:
+    if isinstance(value, Decimal):
+        return from_decimal(value)
+    if hasattr(value, "numerator") and not isinstance(value, bool):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(value, float | np.floating) and np.isfinite(value):
+        return Fraction(*value.as_integer_ratio())
+    if hasattr(value, "_mpf_"):
+        sign, mantissa, exponent, _ = value._mpf_
+        if mantissa or not exponent:  # mpmath codes NaN and the infinities in the exponent
+            check_size(abs(exponent))
+            return (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
+    raise InputError(f"{quoted(value)} is not a finite number; replace it with one")

@@ -1,0 +1,79 @@
+"""The conventions of the MATLAB tool MatrixPolEval2: its `z2qs` call and its .mat files."""
+
+import io
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..exact import Exact
+from ..ieee import FORMATS
+from ..limits import DEFAULT_DIGITS, one_of, whole_number
+from ..polynomials import Polynomial, as_polynomial
+from ..reading.source import mat_variables
+from .cost import MIN_S
+from .evaluate import Evaluator
+from .expansion import expand
+from .forms import Form
+from .scheme import Scheme
+
+
+def z2qs(A: Any, c: Any, s: int, type_pol: int) -> tuple[Any, int]:
+    """The value at A of the 6s scheme [p_0..p_(q−1), c_0..c_6s], and the number of products."""
+    form, coefficients = _read(c, s, type_pol)
+    return Evaluator(form.program, coefficients)(A), form.program.products
+
+
+def _read(c: Any, s: Any, type_pol: Any) -> tuple[Form, tuple[Exact, ...]]:
+    coefficients = as_polynomial(c).coefficients
+    degree = len(coefficients) - 1
+    if degree < 6 * MIN_S:
+        raise InputError(f"a 6s scheme has at least {6 * MIN_S + 1} coefficients, not {degree + 1}")
+    s = whole_number(f"s for {degree + 1} coefficients", _whole(s), MIN_S, degree // 6)
+    one_of("type_pol", variant := _whole(type_pol), (1, 2, 3))
+    return Form("6s", s, degree - 6 * s, variant), coefficients
+
+
+def _whole(value: Any) -> Any:
+    """MATLAB keeps its integers as 1×1 arrays of doubles."""
+    value = np.ravel(value).tolist()[0] if np.size(value) == 1 else str(value)
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def from_mat(data: bytes) -> Scheme:
+    """The scheme in a file of MatrixPolEval2, whose symbolic fields only MATLAB can read."""
+    fields = mat_variables(data)
+    if absent := [name for name in ("c_double", "s", "type_pol") if name not in fields]:
+        raise InputError(f"it lacks the numeric field {absent[0]}, which MatrixPolEval2 saves")
+    form, values = _read(fields["c_double"], fields["s"], fields["type_pol"])
+    if _whole(fields.get("q", form.q)) != form.q:
+        raise InputError("its q and s do not fit the length of c_double")
+    scheme = Scheme(Polynomial(()), form, values).rounded_to(DEFAULT_DIGITS)
+    # The file does not say which polynomial was meant, so errors refer to the one it evaluates.
+    expansion = expand(form.program, scheme.weights)
+    padding = (0 * values[0],) * (form.degree + 1 - len(expansion))
+    return replace(scheme, polynomial=Polynomial(expansion + padding, "the expansion of c_double"))
+
+
+def to_mat(scheme: Scheme) -> bytes:
+    import scipy.io
+
+    form = scheme.form
+    if form.kind != "6s" or form != Form("6s", form.s, form.q, form.variant):
+        raise InputError(
+            f"z2qs runs only the paper's plain 6s forms, not this ({form}); export it to matlab"
+        )
+    with np.errstate(all="ignore"):
+        double, single = (
+            np.array([FORMATS[name].round(c) for c in scheme.coefficients]) for name in FORMATS
+        )
+        single = single.astype(np.float32 if scheme.is_real else np.complex64)
+    numbers = {"type_pol": form.variant or 0, "s": form.s, "q": form.q}
+    numbers["savings"] = scheme.ps_products - scheme.products
+    fields = {name: float(value) for name, value in numbers.items()}
+    fields |= dict(zip(("er_min", "erd_min", "ers_min"), scheme.error, strict=True))
+    digits = np.array(scheme.decimals, object)  # a cell array of text, which vpa(c_vpa) converts
+    buffer = io.BytesIO()
+    scipy.io.savemat(buffer, {"c_vpa": digits, "c_double": double, "c_single": single, **fields})
+    return buffer.getvalue()
