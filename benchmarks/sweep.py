@@ -97,7 +97,7 @@ def main():
             if outcome.simple != outcome.complete or outcome.warnings or outcome.seconds > 20:
                 print(outcome, flush=True)
     print(
-        "| Family | Polynomials | Only simple roots | Complete | False verdicts | Median s | Most s |"
+        "| Family | Polynomials | Simple roots only | Complete | False verdicts | Median s | Most s |"
     )
     print("|---|---|---|---|---|---|---|")
     for family in FAMILIES:

@@ -31,6 +31,8 @@ def bits_for(digits: int) -> int:
 
 def to_ball(value: Exact) -> acb:
     """An enclosure of `value` at the working precision."""
+    if isinstance(value, Fraction):
+        return acb(to_fmpq(value))
     return acb(to_fmpq(value.real), to_fmpq(value.imag))
 
 
@@ -42,11 +44,12 @@ def to_mpmath(value: Exact) -> mpmath.mpf | mpmath.mpc:
 
 def snap(ball: acb) -> acb:
     """The ball, with a part that cannot be told from zero made exactly zero."""
-    return acb(*(0 if part.contains(0) else part for part in (ball.real, ball.imag)))
+    real, imag = ball.real, ball.imag
+    return acb(0 if real.contains(0) else real, 0 if imag.contains(0) else imag)
 
 
 def midpoint(ball: acb) -> Exact:
-    return exact(_midpoint(ball.real), _midpoint(ball.imag))
+    return exact(_midpoint(ball.real), 0 if ball.imag.is_zero() else _midpoint(ball.imag))
 
 
 def _midpoint(ball: arb) -> Fraction:

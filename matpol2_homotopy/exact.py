@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import decimal
+import math
 import re
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 
 from flint import fmpq
 
@@ -59,11 +61,12 @@ Exact = Fraction | Gaussian
 
 def exact(real: Fraction | int, imag: Fraction | int = 0) -> Exact:
     """The number real + imag·i: a Fraction whenever it is real."""
-    return Gaussian(Fraction(real), Fraction(imag)) if imag else Fraction(real)
+    real = real if isinstance(real, Fraction) else Fraction(real)
+    return Gaussian(real, Fraction(imag)) if imag else real
 
 
-def to_fmpq(value: Fraction | int) -> fmpq:
-    return fmpq(value.numerator, value.denominator)
+def to_fmpq(value: Fraction | float) -> fmpq:
+    return fmpq(*value.as_integer_ratio())
 
 
 def to_fraction(value: fmpq) -> Fraction:
@@ -87,6 +90,13 @@ def round_to_digits(value: Exact, digits: int) -> Exact:
     if isinstance(value, Gaussian):
         return exact(Fraction(_decimal(value.real, digits)), Fraction(_decimal(value.imag, digits)))
     return Fraction(_decimal(value, digits))
+
+
+def log_abs(value: Exact) -> float:
+    """The natural logarithm of |value|, at any magnitude; −∞ for zero."""
+    if isinstance(value, Gaussian):
+        return log_abs(value.real**2 + value.imag**2) / 2
+    return math.log(abs(value.numerator)) - math.log(value.denominator) if value else -math.inf
 
 
 def decimal_text(value: Exact, digits: int) -> str:
@@ -133,7 +143,12 @@ def _join(real: str, imag: str) -> str:
 
 
 def _decimal(value: Fraction, digits: int) -> decimal.Decimal:
-    context = decimal.Context(
+    context = _context(digits)
+    return context.normalize(context.divide(value.numerator, value.denominator))
+
+
+@cache
+def _context(digits: int) -> decimal.Context:
+    return decimal.Context(
         digits, decimal.ROUND_HALF_EVEN, decimal.MIN_EMIN, decimal.MAX_EMAX, traps=[]
     )
-    return context.normalize(context.divide(value.numerator, value.denominator))

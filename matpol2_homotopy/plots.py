@@ -95,13 +95,15 @@ def plot_elimination(s: int, path: PathLike) -> None:
     depth = {n: k for k, layer in enumerate(nx.topological_generations(graph)) for n in layer}
     for name in (n for n in graph if n.startswith("w_") and graph.out_degree(n)):
         depth[name] = min(depth[later] for later in graph.successors(name)) - 1
-    height = {"y0": 1, "w": -1, "y1": 0, "f": -1}
-    places = {n: (depth[n], height[n.split("_")[0]]) for n in graph}
-    figure = _figure(0.62 * (max(depth.values()) + 2), 3)
+    height, last = {"y0": 1, "w": -1, "y1": 0, "f": 0}, max(depth.values())
+    places = {n: (depth[n], float(height[n.split("_")[0]])) for n in graph}
+    places |= {f"f_{k}": (last, 0.8 * (k - s / 2)) for k in range(s + 1)}
+    reach = max(1, 0.4 * s) + 0.5
+    figure = _figure(0.62 * (last + 2), 0.4 + 1.6 * reach)
     axes = figure.subplots()
     colours = [_BLOCKS[n.split("_")[0]] for n in graph]
     nx.draw_networkx(graph, places, ax=axes, node_color=colours, node_size=750, font_size=7)
     axes.set(title=f"Back-substitution for s = {s}: the root gives w, and the arrows the rest")
-    axes.set(ylim=(-1.6, 1.6), xlim=(-0.7, max(depth.values()) + 0.7))
+    axes.set(ylim=(-reach, reach), xlim=(-0.7, last + 0.7))
     axes.axis("off")
     _save(figure, path)

@@ -3,6 +3,8 @@ import os
 import pytest
 from hypothesis import settings
 
+from matpol2_homotopy.cli import main
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -13,6 +15,19 @@ def require():
 
     def check(present, what):
         if not present:
-            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
+            strict = os.environ.get("MATPOL2_TEST_EVERYTHING")
+            (pytest.fail if strict else pytest.skip)(f"{what} is not installed")
 
     return check
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Run a command in an empty folder; return its exit code, output and error output."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        code = main([str(argument) for argument in arguments])
+        return code, *capsys.readouterr()
+
+    return run

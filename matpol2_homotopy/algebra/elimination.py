@@ -34,7 +34,8 @@ def _equations(s: int) -> list[Equation]:
     y0, y1 = _block("y0", s + 1, 2 * s), _block("y1", 1, 4 * s)
     w, f = _block("w", 1, s), _block("f", 0, s)
     # Y1 starts as Y0² does, so the top of the polynomial is that of Y0³.
-    cube, whole = list(product(y0, y0, y0)), [*product(y1, y0 + w), *product(f)]
+    cube: list[tuple[tuple[int, str], ...]] = [*product(y0, y0, y0)]
+    whole: list[tuple[tuple[int, str], ...]] = [*product(y1, y0 + w), *product(f)]
     # Degrees s+1..2s are the reduced system, which the root has met.
     rest = [*range(s + 1), *range(2 * s + 1, 6 * s + 1)]
     sources = [("Y0^3", cube, [*range(5 * s + 1, 6 * s + 1)]), ("Y1*(Y0 + w) + f", whole, rest)]

@@ -19,8 +19,7 @@ def expm(A: Any) -> np.ndarray:
     Single precision stays single. A matrix with a NaN or an infinity gives all NaN.
     """
     A = A.toarray() if hasattr(A, "toarray") else A
-    is_scalar = np.isscalar(A) or (getattr(A, "shape", None) in ((), (1,)))
-    array = as_square_array(np.reshape(A, (1, 1)) if is_scalar else A)
+    array = as_square_array(A, least_dimensions=2)
     if array.dtype == object or np.finfo(array.dtype).bits > 64:
         array = _in_double(array)
     if not array.size:

@@ -6,7 +6,6 @@ where u_s is the constant term of W; d is the inner stage's free coefficient.
 
 import math
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from ..algebra.elimination import leading_factor
 from ..algebra.reduced import ReducedSystem
 from ..algebra.series import divide, square_root
 from ..balls import to_ball
-from ..exact import Exact, binary_exponent
+from ..exact import Exact, log_abs
 from ..ieee import FORMATS
 from ..schemes.forms import Form
 
@@ -33,11 +32,11 @@ class Landscape:
         self._a = [FORMATS["double"].round(a) for a in self.system.a]
 
         powers = np.array([6 * s - k for k, p in enumerate(monic) if p])
-        logs = np.array([_log(p) for p in monic if p])
+        logs = np.array([log_abs(p) for p in monic if p])
         # The largest and the smallest root of the polynomial span the radii that matter.
         high = np.max((logs[1:] - logs[0]) / (powers[0] - powers[1:]), initial=0) + 2
         low = np.min((logs[-1] - logs[:-1]) / (powers[:-1] - powers[-1]), initial=0) - 4
-        high = min(high, math.log(radius) - _log(rho)) if radius else high
+        high = min(high, math.log(radius) - log_abs(rho)) if radius else high
         grid = np.linspace(min(low, high - 4), high, _RADII)
         terms = np.exp(logs[:, None] + powers[:, None] * grid)
         self._radii = np.exp(grid)[:, None]
@@ -107,11 +106,6 @@ class Landscape:
         blocks.append((1, range(s + 1, 2 * s + 1)))
         units = [factor**n * rho ** (2 * s * n - k) for n, powers in blocks for k in powers]
         return [(unit * c).mid() for unit, c in zip(units, monic.tolist(), strict=True)]
-
-
-def _log(value: Exact) -> float:
-    exponent = binary_exponent(value)
-    return math.log(abs(complex(value / Fraction(2) ** exponent))) + exponent * math.log(2)
 
 
 def _product_term(f: Any, g: Any, k: int) -> Any:

@@ -42,13 +42,19 @@ def read_delimited(lines: dict[str, str], delimiter: str, header: list[str]) -> 
     if delimiter == "," and len(header) < 2 and _is_column_with_decimal_commas(texts):
         delimiter, in_doubt = "\t", False
     rows = [Row(place, split(place, text, delimiter)) for place, text in lines.items()]
-    wrapped = len(rows) > 1 and all(not row.cells[-1] for row in rows[:-1])
-    table = Table(rows, header, comma_in_doubt=in_doubt)
+    wrapped = delimiter == "," and len(header) < 2 and _is_wrapped(rows)
+    table = Table(rows, header, wrapped, in_doubt)
     _drop_margins(table)
-    table.wrapped = wrapped and delimiter == "," and len(rows[0].cells) > 2
     if any("," in cell for row in rows for cell in row.cells):
         _read_decimal_commas(table, certain=delimiter == ";")
     return table
+
+
+def _is_wrapped(rows: list[Row]) -> bool:
+    """Whether a comma carries each line over to the next, rather than ending each of some pairs."""
+    if len(rows) < 2 or any(row.cells[-1] or not row.cells[0] for row in rows[:-1]):
+        return False
+    return len(rows[0].cells) > (2 if rows[-1].cells[-1] else 3) and all(rows[0].cells[:-1])
 
 
 def _is_column_with_decimal_commas(texts: list[str]) -> bool:

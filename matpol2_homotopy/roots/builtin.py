@@ -4,6 +4,7 @@ A route is tracked in double precision first. Paths that stall, or that share th
 another, are followed again in ever higher precision, and then another route is tried.
 """
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -49,11 +50,7 @@ def search(found: Found, work: Work, seed: int) -> None:
     for route, paths in islice(_routes(found, work, seed), _ROUTES):
         if found.missing > 0:
             paths = _raise_precision(found, work, route, paths)
-        if (
-            found.missing <= 0
-            or not found.isolated
-            or (len(found.simple) == known and not found.count)
-        ):
+        if found.missing <= 0 or not found.isolated or len(found.simple) == known:
             break
         known = len(found.simple)
     if len(found.simple) < found.bound.count:
@@ -154,19 +151,21 @@ def _certify_ends(system: ReducedSystem, paths: Sequence[_Path]) -> list[_Path]:
 def _follow_precise(
     route: Route, deadline: float, bits: int, paths: Sequence[_Path]
 ) -> list[_Path]:
-    tolerance = TOLERANCE * 128 / bits
+    tau = np.array([path.tau for path in paths])
+
+    def advance(lanes: np.ndarray, **mode: Any) -> None:
+        if lanes.any():
+            homotopy = PreciseHomotopy(route, bits, **mode)
+            times, tolerance = homotopy.time_of(tau[lanes]), TOLERANCE * math.sqrt(128 / bits)
+            points[:, lanes], times = track(homotopy, points[:, lanes], times, deadline, tolerance)
+            tau[lanes] = homotopy.tau_of(times)
+
     with working_precision(bits):
         points = np.array([[acb(x) for x in path.point] for path in paths]).T
-        tau = np.array([path.tau for path in paths])
-        for depth in (0.0, min(bits / 3, 600.0)):
-            lanes = (tau > 0) & (tau < _ENDGAME) if depth else tau >= _ENDGAME
-            if lanes.any():
-                homotopy = PreciseHomotopy(route, bits, depth)
-                times = homotopy.time_of(tau[lanes])
-                points[:, lanes], times = track(
-                    homotopy, points[:, lanes], times, deadline, tolerance
-                )
-                tau[lanes] = homotopy.tau_of(times)
+        # A path that has come part of the way was stopped by the strict test once already.
+        advance(tau >= _ENDGAME if bits == _PRECISIONS[0] else tau == 1)
+        advance((tau >= _ENDGAME) & (bits > _PRECISIONS[0]), loose=True)
+        advance((tau > 0) & (tau < _ENDGAME), depth=min(bits / 3, 600.0))
         ends = [tuple(mpmath.mpmathify(x.mid()) for x in end) for end in points.T]
     return [
         _Path(path.start, end, left, None if left else certify(route.target, end, bits))

@@ -20,10 +20,11 @@ from flint import acb, acb_series, arb
 from ..algebra.reduced import ReducedSystem
 from ..algebra.series import toeplitz_rows
 from ..balls import to_ball, working_precision
-from ..exact import binary_exponent
+from ..exact import log_abs
 from .ball_system import BallSystem, approximate_solve
 
 _PLAIN_RANGE = 4.0  # a magnitude within e^±4 is reached along a straight line
+_CONTRACTION = 0.06
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,7 @@ class Route:
     @classmethod
     def to(cls, target: ReducedSystem, start: np.ndarray, bend: np.ndarray | float = 0.0) -> Route:
         """The route on which coefficient k turns by the further angle bend[k]."""
-        sizes = np.array([binary_exponent(p) * math.log(2) if p else np.nan for p in target.pi])
+        sizes = np.array([log_abs(p) if p else np.nan for p in target.pi])
         excess = sizes - np.clip(sizes, -_PLAIN_RANGE, _PLAIN_RANGE)
         # A coefficient on its way to zero should not outweigh the smallest of the others.
         logs = np.nan_to_num(excess, nan=np.nanmin(excess)) + 1j * bend
@@ -55,6 +56,8 @@ class Homotopy(Protocol):
     #: A point is accepted when its Newton step is this small and contracts well.
     goal: float
     newton_steps: int
+    #: The most that a Newton step may be, relative to the one before.
+    contraction: float
 
     def copy(self, points: np.ndarray) -> np.ndarray:
         """The points as plain floating-point numbers, in a new array."""
@@ -71,7 +74,7 @@ class Homotopy(Protocol):
 class DoubleHomotopy:
     """All paths at once, as columns of NumPy arrays."""
 
-    floor, goal, newton_steps = 1e-9, 1.0, 2
+    floor, goal, newton_steps, contraction = 1e-9, 1.0, 2, _CONTRACTION
 
     def __init__(self, route: Route) -> None:
         self._s = route.target.s
@@ -149,12 +152,16 @@ class PreciseHomotopy:
 
     With a `depth`, time σ stands for τ = (e^(depth·σ) − 1)/(e^depth − 1). That spreads out the
     last moments of the route, where roots of a nearly special polynomial part or grow.
+
+    On a badly scaled system Newton's steps can grow a few times before they converge. `loose`
+    accepts that, at more risk of jumping to another path.
     """
 
-    newton_steps = 8
-
-    def __init__(self, route: Route, bits: int, depth: float = 0.0) -> None:
+    def __init__(self, route: Route, bits: int, depth: float = 0.0, loose: bool = False) -> None:
+        self.newton_steps, self.contraction = 8, _CONTRACTION
         self.floor, self.goal = max(2.0 ** (-bits / 2), 1e-300), max(2.0 ** (-bits / 8), 1e-200)
+        if loose:
+            self.goal, self.newton_steps, self.contraction = self.floor, 24, math.inf
         self._s, self._depth = route.target.s, depth
         self._end = np.array(route.mantissas())
         self._slope = route.start.astype(object) - self._end

@@ -40,6 +40,7 @@ with open(target, "w") as file:
     file.write("THE SOLUTIONS\\n" + "\\n".join(solutions or []))
 """
 
+_LEAST_SECONDS = 30.0
 _COORDINATE = re.compile(r"^\s*(u\d+)\s*:\s*(\S+)\s+(\S+)\s*$", re.MULTILINE)
 
 
@@ -84,7 +85,9 @@ def search(found: Found, work: Work, seed: int, routes: list[Installation]) -> N
         work.check()
         work.announce(f"running PHCpack through {installation.route}")
         # About eight times its usual run; half of a time limit is kept for the built-in tracker.
-        seconds = min(max(30.0, 60.0 * 8 ** (found.system.s - 5)), work.seconds_left() / 2)
+        seconds = min(
+            max(_LEAST_SECONDS, 60.0 * 8 ** (found.system.s - 5)), work.seconds_left() / 2
+        )
         try:
             found.add_points("phcpack", _solve(installation, found, seed, seconds))
             if not found.simple:

@@ -14,10 +14,9 @@ BATCH = 500  # paths whose arrays still fit in a core's cache
 TOLERANCE = 0.03
 
 _FIRST_STEP = 2.0**-10
-_SMALLEST_STEP = 1e-7  # relative to the time left, or to 0.01 if that is less
+_SMALLEST_STEP = 1e-7  # relative to the time left, or to 0.01 if that is more
 _TICK = 2.0**-52  # times are multiples of this, so that their differences are exact
 _MAX_STEPS = 400
-_CONTRACTION = 0.06
 
 
 @np.errstate(all="ignore")
@@ -35,7 +34,9 @@ def track(
     times = np.ceil(times / _TICK) * _TICK
     points, velocity, _ = _correct(homotopy, times, points, points, math.inf)
     gap, size = np.full(len(times), _FIRST_STEP), np.full(len(times), _FIRST_STEP)
-    before, velocity_before = points + gap * velocity, velocity.copy()
+    # An invented past, in which every coordinate moved at its present rate.
+    before = points * np.exp(gap * velocity / points)
+    velocity_before = before * velocity / points
     active = np.flatnonzero(times > 0)
     for _ in range(_MAX_STEPS):
         if not active.size or time.time() > deadline:
@@ -94,18 +95,19 @@ def _correct(
     points, velocity, scale = homotopy.copy(guess), guess.copy(), abs(guess) + abs(scale)
     points += (step := homotopy.newton(systems, slice(None), points, tangent=False)[0])
     last = _ratio(step, scale).max(axis=0)
-    error = last / tolerance
+    error = np.zeros(len(times))
     lanes: np.ndarray | slice = slice(None)
     for count in range(2, homotopy.newton_steps + 1):
         step, velocity[:, lanes] = homotopy.newton(systems, lanes, points[:, lanes], tangent=True)
         points[:, lanes] += step
         size = _ratio(step, scale[:, lanes]).max(axis=0)
         contraction = np.where(size < homotopy.floor, 0, size / last[lanes])
-        error[lanes] = np.maximum(error[lanes], contraction / _CONTRACTION)
+        error[lanes] = np.maximum(error[lanes], contraction / homotopy.contraction)
         last[lanes] = size
         lanes = np.flatnonzero((error <= 1) & (last > homotopy.goal))
         if not lanes.size:
             break
         if count == homotopy.newton_steps:
             error[lanes] = math.inf
+    error = np.maximum(error, _ratio(points - guess, scale).max(axis=0) / tolerance)
     return points, velocity, np.nan_to_num(error, nan=math.inf, posinf=math.inf)

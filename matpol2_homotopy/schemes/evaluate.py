@@ -51,10 +51,10 @@ def as_operand(matrix: Any, identity: Any = None) -> Operand:
     return Operand(array, None, _double)
 
 
-def as_square_array(matrix: Any) -> np.ndarray:
+def as_square_array(matrix: Any, least_dimensions: int = 0) -> np.ndarray:
     """A stack (..., n, n) of floats, with integers promoted; arrays of objects stay as they are."""
     try:
-        array = np.asarray(matrix)
+        array = np.array(matrix, copy=None, ndmin=least_dimensions)
     except ValueError:
         raise ShapeError("the rows of the matrix differ in length") from None
     if array.dtype == object and not array.ndim:

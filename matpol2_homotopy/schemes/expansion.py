@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import zip_longest
@@ -15,7 +15,7 @@ from ..exact import Exact, exact, to_fmpq, to_fraction
 from ..ieee import Format
 from .program import Program
 
-Weights = Sequence[Exact] | Sequence[float | complex]
+Numbers = Sequence[Exact] | Sequence[float | complex]
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,17 +33,23 @@ class _ComplexPoly:
         )
 
 
-def expand(program: Program, weights: Weights) -> tuple[Exact, ...]:
+def expand(program: Program, weights: Numbers) -> tuple[Exact, ...]:
     """The ascending coefficients of the polynomial that the program computes."""
     poly = _expand(program, weights)
     length = max(len(poly.real), len(poly.imag), 1)
     return tuple(exact(to_fraction(poly.real[k]), to_fraction(poly.imag[k])) for k in range(length))
 
 
-def digits_matched(program: Program, weights: Weights, target: Sequence[Exact]) -> float:
-    """−log10 ε, which unlike ε cannot underflow."""
-    square = _squared_error(program, weights, target)
-    return (math.log10(int(square.q)) - math.log10(int(square.p))) / 2 if square else math.inf
+def digits_matched(program: Program, weights: Numbers, target: Sequence[Exact]) -> float:
+    """−log10 ε, which unlike ε cannot underflow.
+
+    ε is the worst error of a coefficient, relative unless that coefficient is zero.
+    """
+    worst = -math.inf
+    for miss, p in _misses(program, weights, target):
+        if miss:
+            worst = max(worst, _log10(miss / p if p else miss))
+    return -worst / 2
 
 
 def rounded_error(
@@ -60,40 +66,47 @@ def within_rounding(
     program: Program, weights: Sequence[Exact], target: Sequence[Exact], digits: int
 ) -> bool:
     """Whether no coefficient misses by more than rounding the weights to `digits` can cause."""
-    poly = _expand(program, weights)
-    bound = _expand(program, [abs(w.real) + abs(Fraction(w.imag)) for w in weights]).real
-    slack = fmpq(1, 10 ** (digits - 3))
+    sizes = _expand(program, [abs(w.real) + abs(Fraction(w.imag)) for w in weights]).real
+    bound = sizes / 10 ** (digits - 3)
     return all(
-        abs(poly.real[k] - to_fmpq(p.real)) + abs(poly.imag[k] - to_fmpq(p.imag))
-        <= slack * bound[k]
-        for k, p in zip_longest(range(max(len(bound), len(target))), target, fillvalue=exact(0))
+        miss <= bound[k] ** 2 for k, (miss, _) in enumerate(_misses(program, weights, target))
     )
 
 
 def error_from_digits(digits: float) -> float:
-    return 10.0**-digits if digits > -308 else math.inf
+    # Twelve digits are all that the logarithm has kept, and equal errors should compare equal.
+    return float(f"{10.0**-digits:.12g}") if digits > -308 else math.inf
 
 
-def _squared_error(program: Program, weights: Weights, target: Sequence[Exact]) -> fmpq:
-    """ε²: the worst error of a coefficient, relative unless that coefficient is zero."""
-    poly = _expand(program, weights)
-    worst = fmpq(0)
-    for k in range(max(len(target), len(poly.real), len(poly.imag))):
-        p = target[k] if k < len(target) else exact(0)
-        real = to_fmpq(p.real)
-        miss, size = (poly.real[k] - real) ** 2, real**2
-        if poly.imag or p.imag:
-            imag = to_fmpq(p.imag)
-            miss, size = miss + (poly.imag[k] - imag) ** 2, size + imag**2
-        worst = max(worst, miss / size if size else miss)
-    return worst
+def _log10(value: fmpq) -> float:
+    return math.log10(int(value.p)) - math.log10(int(value.q))
 
 
-def _expand(program: Program, weights: Weights) -> _ComplexPoly:
+def _misses(
+    program: Program, weights: Numbers, target: Sequence[Exact]
+) -> Iterator[tuple[fmpq, fmpq]]:
+    """|y_k − p_k|² and |p_k|² for each k, where y is the expansion."""
+    poly, (real, imag) = _expand(program, weights), _parts(target)
+    columns = poly.real.coeffs(), poly.imag.coeffs(), real, imag
+    for y, y_imag, p, p_imag in zip_longest(*columns, fillvalue=fmpq(0)):
+        if y_imag or p_imag:
+            yield (y - p) ** 2 + (y_imag - p_imag) ** 2, p**2 + p_imag**2
+        else:
+            yield (y - p) ** 2, p**2
+
+
+def _parts(values: Numbers) -> tuple[list[fmpq], list[fmpq]]:
+    """The real parts, and the imaginary ones unless all are zero."""
+    real = [to_fmpq(x) for x in values if isinstance(x, float | Fraction)]
+    if len(real) == len(values):
+        return real, []
+    return [to_fmpq(x.real) for x in values], [to_fmpq(x.imag) for x in values]
+
+
+def _expand(program: Program, weights: Numbers) -> _ComplexPoly:
     x, one, zero = fmpq_poly([0, 1]), fmpq_poly([1]), fmpq_poly()
-    real = [fmpq(*weight.real.as_integer_ratio()) for weight in weights]
-    if not any(weight.imag for weight in weights):
+    real, imag = _parts(weights)
+    if not imag:
         return _ComplexPoly(program.run(real, x, one), zero)
-    imag = [fmpq(*weight.imag.as_integer_ratio()) for weight in weights]
     pairs = list(map(_ComplexPoly, real, imag))
     return program.run(pairs, _ComplexPoly(x, zero), _ComplexPoly(one, zero))

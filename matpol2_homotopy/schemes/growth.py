@@ -10,7 +10,7 @@ import numpy as np
 from flint import arb, arb_poly
 
 from ..balls import to_ball, working_precision
-from ..exact import Exact
+from ..exact import Exact, log_abs
 from .program import Program
 
 _TOLERANCE = 1e-5  # of the supremum, relative
@@ -38,15 +38,15 @@ def _log_magnitudes(
     with working_precision(64):
         sizes = [abs(to_ball(weight)) for weight in weights]
         top = program.run(sizes, arb_poly([0, 1]), arb_poly([1])).coeffs()
-        bottom = [abs(to_ball(p)) for p in target]
-        logs = np.full((2, max(len(top), len(bottom))), -np.inf)
-        for row, values in zip(logs, (top, bottom), strict=True):
-            row[: len(values)] = [_log(value) for value in values]
+    logs = np.full((2, max(len(top), len(target))), -np.inf)
+    logs[0, : len(top)] = [_log(size) for size in top]
+    logs[1, : len(target)] = [log_abs(p) for p in target]
     return logs[0], logs[1]
 
 
 def _log(size: arb) -> float:
-    return -math.inf if size.mid().is_zero() else float(size.mid().log())
+    mantissa, exponent = map(int, size.mid().man_exp())
+    return math.log(mantissa) + exponent * math.log(2) if mantissa else -math.inf
 
 
 def _log_supremum(top: np.ndarray, bottom: np.ndarray, stop: float) -> float:

@@ -1,0 +1,105 @@
+"""The reduced system, its elimination graph and its exports."""
+
+import re
+import subprocess
+from fractions import Fraction
+
+import networkx as nx
+import pytest
+import sympy
+from flint import acb
+from support import ROOT, X, planted_vector, solved, to_sympy
+
+from matpol2_homotopy import InputError, elimination_graph, reduced_system
+from matpol2_homotopy.algebra import elimination
+from matpol2_homotopy.algebra.groebner import find_msolve
+from matpol2_homotopy.algebra.writers import latex_text, msolve_text, phcpack_text
+
+
+@pytest.mark.parametrize("s", [2, 3])
+def test_series_form_equals_plain_elimination(s):
+    lead = Fraction(-2, 3)
+    p = [*planted_vector(s, 6 * s), lead**3]
+    system, u = reduced_system(p), sympy.symbols(f"u:{s}")
+    y0, y1 = sympy.symbols(f"a:{2 * s + 1}"), sympy.symbols(f"b:{4 * s + 1}")
+    top = sum(y0[k] * X**k for k in range(s + 1, 2 * s + 1))
+    middle = sum(y1[k] * X**k for k in range(1, 4 * s + 1))
+    w = sum(lead * system.rho ** (s + j) * u[j] * X ** (s - j) for j in range(s))
+    whole, square = sympy.Poly(middle * (top + w), X), sympy.Poly(middle - top**2, X)
+    known = {y0[2 * s]: lead, y1[4 * s]: lead**2}
+    for j in range(1, 4 * s):
+        equations = [whole.nth(6 * s - j) - p[6 * s - j], square.nth(4 * s - j)][: 1 + (j < s)]
+        unknowns = [y1[4 * s - j], y0[2 * s - j]][: len(equations)]
+        (solution,) = sympy.linsolve([e.subs(known).expand() for e in equations], unknowns)
+        known |= dict(zip(unknowns, solution, strict=True))
+    plain = [(p[2 * s - j] - whole.nth(2 * s - j)).subs(known) for j in range(s)]
+    # The remainder of the division is ω times the series' own terms, which is unit triangular.
+    for j in range(s):
+        series = sum(system.a[j - i] * system.equations[i].as_expr() for i in range(j + 1))
+        assert (plain[j] - p[-1] * system.rho ** (4 * s + j) * series).expand() == 0
+
+
+@pytest.mark.parametrize("s", [2, 5])
+def test_graph_is_acyclic_and_holds_every_outer_coefficient(s):
+    graph = elimination_graph(s)
+    assert nx.is_directed_acyclic_graph(graph)
+    assert len(graph) == 7 * s + 1
+    assert set(graph.predecessors(f"y1_{4 * s}")) == {f"y0_{2 * s}"}
+    assert "w_1" in nx.ancestors(graph, f"f_{s}")
+
+
+def test_back_substitution_follows_the_graphs_order(monkeypatch):
+    core, w = [acb(k + 1) for k in range(13)], [acb(1), acb(2)]
+    assert elimination.back_substitute(core, w)["f"][0] == 1
+    backwards = elimination.elimination_order(2)[::-1]
+    monkeypatch.setattr(elimination, "elimination_order", lambda s: backwards)
+    with pytest.raises(KeyError):
+        elimination.back_substitute(core, w)
+
+
+@pytest.mark.parametrize("source", ["exp", "exp((1+i)*x)+1/(2-x)"])
+def test_phcpack_text_is_the_system_and_avoids_its_traps(source):
+    system = reduced_system(source, degree=18)
+    count, text = phcpack_text(system).split("\n", 1)
+    assert count == "3"
+    assert not re.search(r"--|\+-|/|\d\.\d+(?![\dE])", text)
+    for line, equation in zip(text.replace("\n", "").split(";"), system.equations, strict=False):
+        written = sympy.Poly(sympy.sympify(line, {"i": sympy.I}), equation.gens)
+        assert written.monoms() == equation.monoms()
+        assert list(map(complex, written.coeffs())) == pytest.approx(
+            list(map(complex, equation.coeffs())), rel=1e-15, abs=0
+        )
+
+
+def test_roots_satisfy_the_sympy_equations():
+    result = solved("log", 18)
+    for root in result.roots:
+        values = [abs(complex(f(*map(sympy.sympify, root.u)))) for f in result.system.equations]
+        assert max(values) < 1e-12
+    assert to_sympy(result.system.pi[0]) == 1
+
+
+def test_msolve_reads_the_export_and_finds_the_same_real_roots(require, tmp_path):
+    require(find_msolve(), "msolve")
+    (tmp_path / "in").write_text(msolve_text(reduced_system("cos_sqrt", degree=18)))
+    run = subprocess.run([find_msolve(), "-f", tmp_path / "in"], capture_output=True, text=True)
+    boxes = sympy.sympify(run.stdout.strip(":\n"))[1][1]
+    ours = [float(root.u[0].real) for root in solved("cos_sqrt", 18).roots if root.real]
+    assert sorted(float(box[0][0]) for box in boxes) == pytest.approx(ours, rel=1e-14)
+
+
+def test_msolve_export_refuses_complex_systems():
+    with pytest.raises(InputError, match="real coefficients"):
+        msolve_text(reduced_system("exp(i*x)", degree=12))
+
+
+def test_latex_has_one_equation_for_each_unknown():
+    assert latex_text(reduced_system("exp", degree=18)).count("0 ={}&") == 3
+
+
+@pytest.mark.parametrize("name", ["exp", "log"])
+@pytest.mark.parametrize("s", range(2, 6))
+def test_the_shipped_systems_are_current(name, s):
+    file = ROOT / "systems" / f"{name}-s{s}.phc"
+    assert file.read_text() == phcpack_text(reduced_system(name, degree=6 * s))
+    assert file.name in (file.parent / "README.md").read_text()

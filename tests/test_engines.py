@@ -1,0 +1,96 @@
+"""PHCpack's routes and failures, and the start solutions."""
+
+import io
+import os
+
+import numpy as np
+import pytest
+from support import solved
+
+from matpol2_homotopy import solve
+from matpol2_homotopy.algebra.counting import GENERIC_COUNTS
+from matpol2_homotopy.roots import found as found_module
+from matpol2_homotopy.roots import phcpack, starts
+from matpol2_homotopy.roots.found import Found
+from matpol2_homotopy.work import Work
+
+
+@pytest.mark.parametrize("route", ["phcpy", "phc"])
+@pytest.mark.parametrize("source", ["exp", "exp(i*x)+1/(3-x)"])
+def test_both_routes_solve_for_real(require, monkeypatch, route, source):
+    monkeypatch.setenv("MATPOL2_PHCPACK", route)
+    require(any(phcpack.installations()), route)
+    roots = solve(source, degree=12).roots
+    assert (roots.engine, dict(roots.by_solver)) == (f"phcpack ({route})", {"phcpack": 12})
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the stand-in for phc is a shell script")
+@pytest.mark.parametrize(
+    ("script", "cause"),
+    [
+        ("kill -SEGV $$", "crashed (signal 11)"),
+        ("echo no memory >&2; exit 3", "crashed (exit code 3): no memory"),
+        ("exit 0", "returned no root"),
+        ("echo 'THE SOLUTIONS the solution for t u0 : x y' >> system", "returned no root"),
+        ("sleep 600", "gave no answer"),
+    ],
+)
+def test_a_failure_is_reported_and_the_tracker_takes_over(monkeypatch, tmp_path, script, cause):
+    (tmp_path / "phc").write_text(f"#!/bin/sh\n{script}\n")
+    (tmp_path / "phc").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    monkeypatch.setenv("MATPOL2_PHCPACK", "phc")
+    monkeypatch.setattr(phcpack, "_LEAST_SECONDS", 1.0)
+    result = solve("exp", degree=12, solver="phcpack")
+    assert cause in result.roots.warnings[0]
+    assert dict(result.roots.by_solver) == {"phcpack": 0, "builtin": 12}
+    assert result.schemes == solved("exp", 12).schemes
+
+
+def test_unknowns_are_matched_by_name():
+    text = "THE SOLUTIONS\nthe solution for t :\n u1 : 1.0E+00 0.0E+00\n u0 : 2.0E+00 -3.0E+00\n"
+    assert phcpack.read_solutions(text, ("u0", "u1")) == [[2 - 3j, 1]]
+
+
+def test_auto_needs_no_phcpack(monkeypatch):
+    monkeypatch.setenv("MATPOL2_PHCPACK", "none")
+    assert solve("exp", degree=12).roots.engine == "builtin"
+
+
+@pytest.mark.parametrize("s", GENERIC_COUNTS)
+def test_shipped_start_solutions_are_all_the_roots_of_their_system(s):
+    start = starts.start_solutions(s, Work())
+    found = Found(start.system)
+    found.add_points("start", start.roots.tolist())
+    assert len(start.roots) == len(found.simple) == GENERIC_COUNTS[s]
+
+
+@pytest.fixture
+def unknown_s3(monkeypatch, tmp_path):
+    """s = 3 treated as a size beyond the shipped ones; returns its cache file."""
+    known = {2: 12}
+    monkeypatch.setattr(starts, "GENERIC_COUNTS", known)
+    monkeypatch.setattr(found_module, "GENERIC_COUNTS", known)
+    monkeypatch.setenv("MATPOL2_CACHE", str(tmp_path / "cache"))
+    return tmp_path / "cache" / "start-3.npz"
+
+
+def test_a_count_by_monodromy_proves_nothing(unknown_s3):
+    roots = solve("exp", degree=18, solver="builtin").roots
+    assert (roots.certified, roots.expected, roots.complete) == (35, 35, False)
+    assert "numerical, not proved" in roots.bound.method
+    assert [file.name for file in unknown_s3.parent.iterdir()] == [unknown_s3.name]
+
+
+def test_the_cache_is_used_and_a_damaged_entry_is_rebuilt(unknown_s3, monkeypatch):
+    start = starts.start_solutions(3, Work())
+    good, runs, monodromy = unknown_s3.read_bytes(), [], starts.monodromy
+    monkeypatch.setattr(starts, "monodromy", lambda *given: runs.append(1) or monodromy(*given))
+    starts.start_solutions(3, Work())
+    assert not runs
+    wrong = io.BytesIO()
+    np.savez(wrong, pi=start.pi, roots=start.roots + 0.5, count=35)
+    for damaged in (b"", good[:900], good[:900] + b"\xff" * 8 + good[908:], wrong.getvalue()):
+        unknown_s3.write_bytes(damaged)
+        assert np.array_equal(starts.start_solutions(3, Work()).roots, start.roots)
+    assert len(runs) == 4

@@ -1,0 +1,214 @@
+"""Polynomials and matrices as people save them."""
+
+import io
+import re
+from fractions import Fraction as F
+
+import numpy as np
+import pytest
+import scipy.io
+import scipy.sparse
+
+from matpol2_homotopy import InputError, as_polynomial
+from matpol2_homotopy.exact import exact
+from matpol2_homotopy.reading.matrices import read_matrix, write_matrix
+
+CLEAN = (1, F(-1, 2), 0, F(1, 1000))
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content):
+        (tmp_path / "file").write_bytes(content if isinstance(content, bytes) else content.encode())
+        return tmp_path / "file"
+
+    return save
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "1\n-1/2\n0\n1e-3\n",
+        "1 -0.5 0 .001",
+        "1,-0.5,0,1E-03,",
+        "1, -0.5,\n0, 1e-3\n",
+        "1\t-0.5\t0\t0.001\r\n",
+        "1\r-0.5\r0\r0.001",
+        "1;-0,5;0;1,0E-3",
+        "1\n-0,5\n0\n0,001\n",
+        '"1"\n"-0,5"\n"0"\n"0,001"\n',
+        "Taylor series, degree 3\n\ncoefficient\n# exact\n1\n\n-1/2 % half\n0 // none\n1D-3\n",
+        "1\n−0.5\n0\n1×10^−3",
+        "k,value\n0,1\n1,-0.5\n2,0\n3,0.001\n",
+        "sep=;\nk;Wert\n0;1\n1;-0,5\n2;0\n3;0,001\n;\n",
+        "3 0.001\n1 -0.5\n0 1\n",
+        ",0\n0,1\n1,-0.5\n2,0\n3,0.001\n",
+        "0,1,2,3\n1,-0.5,0,0.001\n",
+        "p0,p1,p2,p3\n1,-0.5,0,0.001\n",
+        "coefficients,1,-0.5,0,0.001",
+        "p = 1, -0.5, 0, 0.001",
+        "real,imag\n1,0\n-0.5,0\n0,0\n0.001,0\n",
+        "p = [1 -0.5 ...\n 0 1e-3]; % ascending",
+        "b = [1; -1/2; 0; 1e-3]';",
+        "p = np.array([1., -0.5,\n    0., 0.001], dtype=float)",
+        "[ 1.e+00 -5.e-01  0.e+00\n  1.e-03]",
+        "[Fraction(1, 1), Fraction(-1, 2), np.float64(0.0), Decimal('0.001')]",
+        "(1, -0.5, 0, 0.001)",
+        "{1, -1/2, 0, 1.`20.*^-3} (* Mathematica *)",
+        "[[0, 1], [1, -0.5], [3, 0.001]]",
+        '[\n 1,\n "-1/2",\n 0,\n 0.001\n]',
+        '{"name": "p", "coefficients": [1, -0.5, 0, 1e-3]}',
+        '[{"k": 0, "p": 1}, {"p": -0.5, "k": 1}, {"k": 3, "p": 0.001}]',
+        "1\n-0.5\n0\n0.001".encode("utf-8-sig"),
+        "1\r\n-0.5\r\n0\r\n0.001".encode("utf-16"),
+        "1\n-0.5\n0\n0.001".encode("utf-16-be"),
+        "Coefficients à vérifier\n1\n–0.5\n0\n0.001".encode("cp1252"),
+        "Коэффициенты\n1\n-0.5\n0\n0.001".encode("cp1251"),
+    ],
+)
+def test_each_spelling_gives_the_clean_result(saved, content):
+    assert as_polynomial(saved(content)).coefficients == CLEAN
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "1+2i\n-3i\n1/2-i",
+        "(1+2j), -3j, (0.5-1j)",
+        "[1 + 2i; -3i; 0.5 - 1i]",
+        "{1 + 2*I, -3 I, 1/2 - (2*I)/2}",
+    ],
+)
+def test_complex_numbers(saved, content):
+    assert as_polynomial(saved(content)).coefficients == (
+        exact(1, 2),
+        exact(0, -3),
+        exact(F(1, 2), -1),
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("1,5\n2,5\n3,25\n", "line 1: '1,5' could be a decimal comma"),
+        ("1,,3", "line 1: cell 2 is empty"),
+        (",1,2", "line 1: cell 1 is empty"),
+        ("0,1.5\n1,\n2,3.5\n", "line 2: it has 1 of the 2 cells"),
+        ('1\n""\n3', "line 2: cell 1 is empty"),
+        ("[1, , 3]", "line 1: cell 2 is empty"),
+        ("nan\n1\n2", "line 1: 'nan' is not a finite number"),
+        ("1\n#N/A\n2", "line 2: '#N/A' is not a number"),
+        ("#DIV/0!\n1\n2", "line 1: '#DIV/0!' is not a number"),
+        ("l.0\n1\n2", "line 1: 'l.0' is not a number"),
+        ("sqrt(2)\n1\n2", "line 1: 'sqrt(2)' is not a number"),
+        ("1\n2\ntotal\n", "line 3: 'total' is not a number"),
+        ("zero,1.5\n1,2.5\n2,3.5", "line 1: 'zero,1.5' mixes words and numbers"),
+        ("1\n50%\n", "line 2: '50%' is not a number"),
+        ("1\n(2)\n", "line 2: '(2)' is not a number"),
+        ("1\n1/2i\n", "line 2: '1/2i' is not a number"),
+        ("1\n1/0", "line 2: '1/0' divides by zero"),
+        ("1\n1e999999999", "line 2: the exponent"),
+        ("1.5;2,5;3", "line 1: '2,5' has a comma"),
+        ("1,234\t5", "decimals or thousands"),
+        ("1 0.5\n2 0.25\n3 0.1", "line 1: no index is 0"),
+        ("0 0.5\n1 0.25\n1 0.1", "line 3: two numbers, but power 1 has come before"),
+        ("1 2 3\n4 5 6", "line 2: a second row"),
+        ("[1. +2.j 3. -4.j]", "could be one number or two"),
+        ("[1, 2,\n3", "line 2: the list is not closed"),
+        ("[1, 2]\n[3, 4]", "follows the list"),
+        ("[1, 2] / 6", "follows the list"),
+        ("[1, [2, 3]]", "mixed"),
+        ("[1i, 2]'", "conjugates"),
+        ('{"a": [1], "b": [2]}', "one list"),
+        ('{"p": [1, null]}', "item 2: 'null' is not a number"),
+        ("# nothing\n", "no numbers"),
+        (b"PK\x03\x04", "workbook"),
+        (b"\x93NUMPY\x01", "not a readable .npy"),
+        pytest.param("1\n" * 1002, "above 1000", id="degree"),
+        pytest.param("1," * 10**6, "far more numbers", id="many"),
+        pytest.param("1" * 10**6, "digits", id="long"),
+        pytest.param(" " * 10**7, "larger than 8 MiB", id="large"),
+    ],
+)
+def test_what_is_ambiguous_or_wrong_is_refused_with_its_place(saved, content, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        as_polynomial(saved(content))
+
+
+def test_what_is_skipped_is_said(saved):
+    notes = as_polynomial(saved("my series\n0 1\n\n2 0.5\n")).notes
+    assert [note.split()[:3] for note in notes] == [
+        ["skipped", "line", "1,"],
+        ["skipped", "blank", "or"],
+        ["read", "the", "first"],
+    ]
+
+
+def test_descending(saved):
+    assert as_polynomial(saved("1e-3 0 -0.5 1"), descending=True).coefficients == CLEAN
+    with pytest.raises(InputError, match="does not apply"):
+        as_polynomial(saved("0 1.5\n1 2.5"), descending=True)
+
+
+def test_binary_files(saved):
+    values, npy, mat, two = np.array([1, -0.5, 0.1]), io.BytesIO(), io.BytesIO(), io.BytesIO()
+    np.save(npy, values)
+    scipy.io.savemat(mat, {"p": values[:, None], "m": 2})
+    scipy.io.savemat(two, {"p": values, "q": values})
+    for buffer in (npy, mat):
+        assert as_polynomial(saved(buffer.getvalue())).coefficients == tuple(map(F, values))
+    with pytest.raises(InputError, match="'p', 'q'"):
+        as_polynomial(saved(two.getvalue()))
+
+
+def test_a_pickle_in_a_npy_file_is_never_run(saved):
+    np.save(buffer := io.BytesIO(), np.array([F(1, 2)]), allow_pickle=True)
+    with pytest.raises(InputError, match="not a readable"):
+        as_polynomial(saved(buffer.getvalue()))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "1 -2.5\n3 4\n",
+        "a,b\n1,-2.5\n\n3,4,\n",
+        "1;-2,5\n3;4\n",
+        ",0,1\n0,1,-2.5\n1,3,4\n",
+        "A = [1 -5/2; 3 4];",
+        "[1 -2.5\n 3 4]",
+        "[1 3; -2.5 4].'",
+        "[[ 1.  -2.5]\n [ 3.   4. ]]",
+        "{{1, -5/2},\n {3, 4}}",
+        '{"matrix": [[1, -2.5], [3, 4]]}',
+        "1\t−2.5\r\n3\t4D0\r\n".encode("utf-16"),
+        "%%MatrixMarket matrix array real general\r\n2 2\r\n1\r\n3\r\n-2.5\r\n4".encode(
+            "utf-8-sig"
+        ),
+    ],
+)
+def test_matrix_spellings(saved, content):
+    assert read_matrix(saved(content))[0].tolist() == [[1, -2.5], [3, 4]]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("1 2\n3\n", "line 2: it has 1 of the 2"),
+        ("1,2,3\n4,,6\n7,8,9", "line 2: cell 2 is empty"),
+        ("1 2 3\n4 5 6", "must be square"),
+        ("1 2\n3 1e400", "line 2: '1e400' is too large"),
+        ("%%MatrixMarket matrix array real general\n1 1\n1,5", "line 3"),
+        ("%%MatrixMarket matrix array real general\n2 2\n1", "not a readable Matrix Market"),
+    ],
+)
+def test_matrix_refusals(saved, content, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        read_matrix(saved(content))
+
+
+@pytest.mark.parametrize("ending", ["npy", "mtx", "mat", "txt", "csv", "tsv"])
+@pytest.mark.parametrize("kind", [np.real, np.asarray, scipy.sparse.csr_array])
+def test_matrices_come_back_with_every_digit(tmp_path, ending, kind):
+    matrix = kind(np.random.default_rng(0).normal(size=(3, 3, 2)) @ [1, 1e-20j])
+    write_matrix(tmp_path / f"m.{ending}", matrix)
+    assert not abs(read_matrix(tmp_path / f"m.{ending}")[0] - matrix).sum()

@@ -1,0 +1,154 @@
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import sympy
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import U, X, horner, planned, planted_vector, run_counted, solved, to_sympy
+
+from matpol2_homotopy import Form, InputError, Polynomial, plan
+from matpol2_homotopy.planning.degree20 import degree20_cores
+from matpol2_homotopy.schemes.expansion import expand
+
+
+def check(scheme, coefficients, limit=20):
+    """It expands to the polynomial, in the products it claims, and those are no more than PS takes."""
+    x = sympy.ring("x", sympy.QQ_I)[1]
+    weights = [sympy.QQ_I.from_sympy(to_sympy(w)) * x**0 for w in scheme.weights]
+    target = sum(sympy.QQ_I.from_sympy(to_sympy(p)) * x**k for k, p in enumerate(coefficients))
+    size = max(abs(complex(p)) for p in coefficients)
+    for (k,), miss in (x.ring(scheme.program.run(weights, x, x**0)) - target).terms():
+        assert abs(complex(miss.x, miss.y)) <= 1e-50 * (abs(complex(coefficients[k])) or size)
+    degree = max((k for k, p in enumerate(coefficients) if p), default=0)
+    least_ps = max(0, min(b + math.ceil(degree / b) - 2 for b in range(1, degree + 2)))
+    assert run_counted(scheme)[1] == scheme.products <= least_ps
+    assert scheme.growth <= limit
+    assert scheme.is_real == (not any(p.imag for p in coefficients))
+
+
+@pytest.mark.parametrize(
+    ("source", "degree", "products", "kind"),
+    [
+        ("exp", 8, 3, "4s"),
+        ("exp", 20, 5, "degree20"),
+        ("exp", 30, 7, "6s"),
+        ("exp", 36, 8, "wide"),
+        ("exp", 42, 9, "6s"),
+        ("cos_sqrt", 18, 5, "wide"),
+        ("cos_sqrt", 30, 8, "6s"),
+        ("(1+x)^18", None, 5, "wide"),
+        ("-exp(x)", 16, 5, "4s"),
+        ("exp(i*x)", 18, 5, "6s"),
+        ("cos", 16, 4, "4s"),
+        ("sin", 17, 5, "4s"),
+        ("exp(x^3)", 24, 5, "4s"),
+        ("x^16*exp(x)", 24, 7, "4s"),
+        ("x^64", None, 6, "ps"),
+        ("x*cos(sqrt(x))-x^2/2", 18, 5, "wide"),
+    ],
+)
+def test_products_and_accuracy_on_matrices(source, degree, products, kind):
+    scheme = planned(source, degree)
+    coefficients = scheme.polynomial.coefficients
+    check(scheme, coefficients)
+    assert (scheme.products, scheme.form.kind) == (products, kind)
+    for norm in (0.3, 3, 30):
+        matrix = np.random.default_rng(0).normal(size=(4, 4))
+        matrix *= norm / np.linalg.norm(matrix, 2)
+        bound = sum(abs(complex(p)) * norm**k for k, p in enumerate(coefficients))
+        assert np.linalg.norm(scheme(matrix) - horner(coefficients, matrix), 2) < 20 * U * bound
+
+
+entries = st.one_of(
+    st.just(0), st.integers(-3, 3), st.floats(-1e3, 1e3).filter(lambda x: abs(x) > 1e-6)
+)
+
+
+@settings(max_examples=30)
+@given(
+    st.integers(1, 22).flatmap(lambda n: st.lists(entries, min_size=n, max_size=n)),
+    st.integers(1, 3),
+    st.integers(0, 3),
+)
+def test_any_polynomial_has_a_true_plan(values, stride, shift):
+    coefficients = [Fraction(0)] * (shift + stride * len(values))
+    coefficients[shift::stride] = map(Fraction, values)
+    check(plan(coefficients), coefficients)
+
+
+def test_the_plan_has_the_least_growth_of_the_papers_forms():
+    assert planned("exp", 30).growth == min(x.growth for x in solved("exp", 30, 5).schemes)
+
+
+def test_the_notes_say_why_cheaper_candidates_lost():
+    notes = planned("cos_sqrt", 30).notes
+    assert [note.startswith("7 products") and "over the limit" in note for note in notes[:3]] == [
+        True,
+        True,
+        False,
+    ]
+    assert notes[-1].startswith("Chosen: 8 products")
+
+
+def test_it_is_deterministic():
+    assert plan("cos_sqrt", degree=18) == planned("cos_sqrt", 18)
+
+
+def test_the_limit_and_the_radius_trade_against_products():
+    assert plan("cos_sqrt", degree=30, max_growth=1e8).products == 7
+    assert plan("cos_sqrt", degree=18, max_growth=1.5).products == 6
+    assert plan("cos_sqrt", degree=18, max_growth=1.5, radius=0.1).products == 5
+
+
+def test_a_planted_degree_20_scheme_is_recovered():
+    vector = tuple(planted_vector(3, 21))
+    core = Polynomial(expand(Form("degree20", 2).program, vector))
+    assert vector in [scheme.coefficients for scheme in degree20_cores(core, 64)]
+
+
+@pytest.mark.parametrize(
+    ("coefficients", "products"), [([0], 0), ([5], 0), ([1, 2], 0), ([1, 2, 3, 0, 0], 1)]
+)
+def test_the_lowest_degrees(coefficients, products):
+    scheme = plan(coefficients)
+    assert scheme.products == products
+    assert scheme([[2.0]]) == np.polyval(coefficients[::-1], 2.0)
+
+
+def test_degree_1000_is_rescaled_into_range():
+    scheme = plan("exp", degree=1000)
+    assert (scheme.products, scheme.ps_products) == (61, 62)
+    assert scheme([[300.0]])[0, 0] == pytest.approx(math.exp(300), rel=1e-13)
+
+
+def test_single_precision_is_rescaled_into_range():
+    scheme = plan("cos_sqrt", "single", degree=24)
+    sizes = [abs(w) for w in scheme.weights if w]
+    assert 2.0**-126 < min(sizes) < max(sizes) < 2.0**127
+    value = scheme(np.float32([[9.0]]))
+    assert (value.dtype, value[0, 0]) == (np.float32, pytest.approx(math.cos(3), abs=1e-5))
+
+
+def test_coefficients_that_no_scaling_can_hold_are_named():
+    assert "underflow" in plan([1, "1e-90", 1, "1e-90", 1], "single").notes[-1]
+    with pytest.raises(InputError, match="overflows in single"):
+        plan([1e60, 1], "single")
+
+
+def test_an_ill_conditioned_chebyshev_series_is_refused():
+    with pytest.raises(InputError, match="would lose accuracy on its own interval"):
+        plan(np.polynomial.Chebyshev(np.ones(51)))
+    assert "Warning" in plan(np.polynomial.Chebyshev.basis(7)).notes[-1]
+    assert plan(np.polynomial.Chebyshev.interpolate(np.exp, 12))([[0.5]])[0, 0] == pytest.approx(
+        math.exp(0.5), 1e-12
+    )
+
+
+@pytest.mark.parametrize(
+    "options", [{"radius": 0}, {"radius": math.nan}, {"max_growth": 0.5}, {"precision": "half"}]
+)
+def test_bad_options_are_refused(options):
+    with pytest.raises(InputError):
+        plan(sympy.Poly(X**2), **options)

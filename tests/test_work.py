@@ -1,0 +1,88 @@
+"""Parallel runs, time limits and Ctrl-C."""
+
+import json
+import os
+import signal
+import subprocess
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from support import COMMAND, solved
+
+from matpol2_homotopy import Interrupted, solve
+
+
+def same_as_serial(**options):
+    result = solve("exp", degree=24, solver="builtin", **options)
+    return result == solved("exp", 24, 4)
+
+
+def test_jobs():
+    assert same_as_serial(jobs=2)
+
+
+def test_threads():
+    with ThreadPoolExecutor(3) as pool:
+        assert same_as_serial(executor=pool)
+
+
+def test_a_dask_cluster():
+    from distributed import Client, LocalCluster
+
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}
+    with LocalCluster(dashboard_address=None, **options) as cluster, Client(cluster) as client:
+        assert same_as_serial(executor=client.get_executor())
+
+
+def test_a_time_limit_gives_an_incomplete_result():
+    roots = solve("exp", 7, degree=42, time_limit=0.05).roots
+    assert (roots.complete, roots.stopped) == (False, "the time limit")
+    assert roots.found == roots.certified < 2935
+
+
+def test_ctrl_c_keeps_what_was_found():
+    def interrupt(stage, done, total):
+        if stage == "tracking paths" and done:
+            raise KeyboardInterrupt
+
+    with pytest.raises(Interrupted) as caught:
+        solve("exp", degree=36, progress=interrupt)
+    result = caught.value.result
+    assert 0 < result.roots.certified < 967
+    assert not result.roots.complete
+    assert set() < set(result.schemes) < set(solved("exp", 36, 6).schemes)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")
+@pytest.mark.parametrize(
+    ("arguments", "stop"),
+    [
+        (["--solver", "phcpack"], signal.SIGINT),
+        (["--solver", "phcpack"], signal.SIGTERM),
+        (["--jobs", "2"], signal.SIGINT),
+    ],
+)
+def test_a_signal_leaves_no_child_running(tmp_path, arguments, stop):
+    import psutil
+
+    (tmp_path / "phc").write_text("#!/bin/sh\nsleep 600 &\nwait\n")
+    (tmp_path / "phc").chmod(0o755)
+    path = f"{tmp_path}{os.pathsep}{os.environ['PATH']}"
+    process = psutil.Popen(
+        [*COMMAND, "solve", "exp", "--degree", "42", "-s", "7", "--json", *arguments],
+        env=os.environ | {"PATH": path, "MATPOL2_PHCPACK": "phc"},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    while len(children := process.children(recursive=True)) < 2 and process.poll() is None:
+        time.sleep(0.02)
+    time.sleep(0.3)
+    os.killpg(process.pid, stop)
+    output, complaint = process.communicate(timeout=60)
+    assert (process.returncode, complaint) == (0, b"")
+    assert json.loads(output)["roots"]["complete"] is False
+    alive = psutil.wait_procs(children, timeout=1)[1]
+    assert [child for child in alive if child.status() != psutil.STATUS_ZOMBIE] == []
