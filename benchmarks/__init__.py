@@ -1,1 +1,1 @@
-"""Measurements behind the figures in docs/. Run each as `python -m benchmarks.NAME`."""
+"""The measurements in docs/. Run each from the checkout, as `python -m benchmarks.NAME`."""

@@ -1,6 +1,5 @@
 """Solve seeded hard polynomials at s = 3..5, and check each verdict against msolve's count."""
 
-import argparse
 import random
 import statistics
 import time
@@ -10,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb, arb_mat, arb_poly, ctx
 
-from matpol2_homotopy.solve import count, solve
+from matpol2_homotopy import count, solve
+
+from .common import publish, table
 
 
 def gaussian(rng, degree):
@@ -85,35 +86,22 @@ def run(number):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first", type=int, default=0)
-    parser.add_argument("--count", type=int, default=200)
-    parser.add_argument("--jobs", type=int, default=1)
-    options = parser.parse_args()
     outcomes = []
-    with ProcessPoolExecutor(options.jobs) as pool:
-        for outcome in pool.map(run, range(options.first, options.first + options.count)):
+    with ProcessPoolExecutor() as pool:
+        for outcome in pool.map(run, range(200)):
             outcomes.append(outcome)
-            if outcome.simple != outcome.complete or outcome.warnings or outcome.seconds > 20:
+            if outcome.simple != outcome.complete or outcome.warnings:
                 print(outcome, flush=True)
-    print(
-        "| Family | Polynomials | Simple roots only | Complete | False verdicts | Median s | Most s |"
-    )
-    print("|---|---|---|---|---|---|---|")
+    rows = []
     for family in FAMILIES:
-        rows = [outcome for outcome in outcomes if outcome.family == family.__name__]
-        totals = [
-            sum(getattr(r, name) for r in rows) for name in ("simple", "complete", "false_verdict")
-        ]
-        seconds = [row.seconds for row in rows]
-        cells = [
-            family.__name__,
-            len(rows),
-            *totals,
-            f"{statistics.median(seconds):.1f}",
-            f"{max(seconds):.0f}",
-        ]
-        print("| " + " | ".join(map(str, cells)) + " |")
+        group = [outcome for outcome in outcomes if outcome.family == family.__name__]
+        facts = ("simple", "complete", "false_verdict")
+        totals = [sum(getattr(outcome, fact) for outcome in group) for fact in facts]
+        seconds = [outcome.seconds for outcome in group]
+        times = f"{statistics.median(seconds):.1f}", f"{max(seconds):.0f}"
+        rows.append([family.__name__, len(group), *totals, *times])
+    headings = ["Family", "Polynomials", "Simple roots only", "Complete", "False verdicts"]
+    publish("results.md", "sweep", table([*headings, "Median s", "Longest s"], rows))
 
 
 if __name__ == "__main__":

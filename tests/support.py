@@ -38,7 +38,7 @@ def to_sympy(value):
 
 
 def paper_polynomial(vector, s, variant):
-    """Ascending coefficients of [p_0..p_(q-1), c_0..c_6s], by the formulas as the paper prints them."""
+    """The expansion of [p_0..p_(q-1), c_0..c_6s], by the formulas as the paper prints them."""
     q = len(vector) - 1 - 6 * s
     tail, c = vector[:q], vector[q:]
     domain = sympy.QQ_I if any(value.imag for value in vector) else sympy.QQ

@@ -122,7 +122,7 @@ def test_large_matrices_whose_norms_are_estimated(kind):
         "one column": np.outer(rng.normal(size=n), np.eye(n)[17]) + np.eye(n) / 9,
         "complex": rng.normal(size=(n, n, 2)) @ [0.1, 0.1j],
     }[kind]
-    exact = [np.log2(np.linalg.norm(np.linalg.matrix_power(matrix, k), 1)) for k in range(1, 5)]
+    exact = [np.log2(np.linalg.norm(np.linalg.matrix_power(matrix, k), 1)) for k in range(1, 8)]
     shortfall = exact - log_power_norms(matrix[None])[:, 0]
     assert shortfall.min() > -1e-9
     assert shortfall.max() < 1

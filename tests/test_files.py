@@ -41,6 +41,10 @@ def saved(tmp_path):
         "1\n−0.5\n0\n1×10^−3",
         "k,value\n0,1\n1,-0.5\n2,0\n3,0.001\n",
         "sep=;\nk;Wert\n0;1\n1;-0,5\n2;0\n3;0,001\n;\n",
+        "value,k\n1,0\n-0.5,1\n0.001,3\n",
+        "degree 3\n1\n-0.5\n0\n0.001",
+        "Report 2026\n\n1\n-0.5\n0\n0.001",
+        '```json\n// exact\n{"p": [1, -0.5, 0, 0.001], "url": "a://b"}\n```',
         "3 0.001\n1 -0.5\n0 1\n",
         ",0\n0,1\n1,-0.5\n2,0\n3,0.001\n",
         "0,1,2,3\n1,-0.5,0,0.001\n",
@@ -95,6 +99,8 @@ def test_complex_numbers(saved, content):
         (",1,2", "line 1: cell 1 is empty"),
         ("0,1.5\n1,\n2,3.5\n", "line 2: it has 1 of the 2 cells"),
         ('1\n""\n3', "line 2: cell 1 is empty"),
+        ("k,value\n0,\n1,\n", "line 2: cell 2 is empty"),
+        ("about 1\n2\n3", "line 1: 'about' is not a number"),
         ("[1, , 3]", "line 1: cell 2 is empty"),
         ("nan\n1\n2", "line 1: 'nan' is not a finite number"),
         ("1\n#N/A\n2", "line 2: '#N/A' is not a number"),
@@ -102,7 +108,7 @@ def test_complex_numbers(saved, content):
         ("l.0\n1\n2", "line 1: 'l.0' is not a number"),
         ("sqrt(2)\n1\n2", "line 1: 'sqrt(2)' is not a number"),
         ("1\n2\ntotal\n", "line 3: 'total' is not a number"),
-        ("zero,1.5\n1,2.5\n2,3.5", "line 1: 'zero,1.5' mixes words and numbers"),
+        ("n,1.5\n1,2.5\n2,3.5", "line 1: 'n,1.5' mixes words and numbers"),
         ("1\n50%\n", "line 2: '50%' is not a number"),
         ("1\n(2)\n", "line 2: '(2)' is not a number"),
         ("1\n1/2i\n", "line 2: '1/2i' is not a number"),
@@ -140,7 +146,7 @@ def test_what_is_skipped_is_said(saved):
     assert [note.split()[:3] for note in notes] == [
         ["skipped", "line", "1,"],
         ["skipped", "blank", "or"],
-        ["read", "the", "first"],
+        ["read", "one", "column"],
     ]
 
 

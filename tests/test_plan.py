@@ -14,7 +14,7 @@ from matpol2_homotopy.schemes.expansion import expand
 
 
 def check(scheme, coefficients, limit=20):
-    """It expands to the polynomial, in the products it claims, and those are no more than PS takes."""
+    """It expands to the polynomial, in the products it claims, which are no more than PS takes."""
     x = sympy.ring("x", sympy.QQ_I)[1]
     weights = [sympy.QQ_I.from_sympy(to_sympy(w)) * x**0 for w in scheme.weights]
     target = sum(sympy.QQ_I.from_sympy(to_sympy(p)) * x**k for k, p in enumerate(coefficients))

@@ -11,6 +11,9 @@ from ..schemes.evaluate import as_square_array
 from .norms import log_power_norms
 from .taylor_table import taylor_table
 
+# (low, high, start): sums of the numbers from low to high give every number from start on.
+_SPANS = ((1, 1, 1), (2, 3, 2), (3, 4, 6), (4, 7, 4), (5, 7, 10))
+
 
 @np.errstate(all="ignore")
 def expm(A: Any) -> np.ndarray:
@@ -54,7 +57,7 @@ def _exponentials(a: np.ndarray) -> np.ndarray:
         square = _halved(a, halvings) @ _halved(a, halvings)
         norms = log_power_norms(square)
     rows, squarings = _choose(norms, "single" if np.finfo(a.dtype).bits == 32 else "double")
-    square, squarings = _halved(square, 2 * squarings), squarings + halvings
+    square, squarings = _halved(square, 2 * squarings, out=square), squarings + halvings
 
     result = a
     for row, count in set(zip(rows.tolist(), squarings.tolist(), strict=True)):
@@ -73,12 +76,16 @@ def _choose(norms: np.ndarray, precision: Precision) -> tuple[np.ndarray, np.nda
     Every term of the backward error is A^(2k) or A·A^(2k) with 2k ≥ m. So the norms of even powers
     bound it, and a matrix with a large norm but small powers is not scaled too far.
     """
-    d2, d4, d6, d8 = norms / np.arange(2, 10, 2)[:, None]  # log2 ‖A^k‖^(1/k)
-    low = np.minimum(d2, np.maximum(d4, d6))  # 4 and 6 sum to every even number from 4
-    high = np.minimum(low, np.maximum(d6, d8))  # and 6 and 8 to every one from 12
+    rates = norms / np.arange(2, 2 * len(norms) + 1, 2)[:, None]  # log2 ‖A^2k‖^(1/2k)
+    bounds = [
+        (start, rates[low - 1 : high].max(axis=0))
+        for low, high, start in _SPANS
+        if high <= len(rates)
+    ]
     excess = np.array(
         [
-            (high if scheme.degree >= 12 else low) - np.log2(theta[precision])
+            np.min([bound for start, bound in bounds if 2 * start <= scheme.degree], axis=0)
+            - np.log2(theta[precision])
             for scheme, theta in taylor_table()
         ]
     )
@@ -86,22 +93,24 @@ def _choose(norms: np.ndarray, precision: Precision) -> tuple[np.ndarray, np.nda
     return rows, np.ceil(np.maximum(excess[-1], 0)).astype(int)
 
 
-def _halved(matrices: np.ndarray, times: Any) -> np.ndarray:
-    """Exactly, and for more halvings than one factor could hold."""
+def _halved(matrices: np.ndarray, times: Any, out: np.ndarray | None = None) -> np.ndarray:
+    """Exactly, into `out` or a new array, and for more halvings than one factor could hold."""
     times = np.reshape(times, (-1, 1, 1))
-    while times.any():
+    while out is not matrices or times.any():
         now = np.minimum(times, 100)
-        matrices, times = matrices * np.ldexp(1.0, -now).astype(matrices.real.dtype), times - now
+        factors = np.ldexp(1.0, -now).astype(matrices.real.dtype)
+        matrices = out = np.multiply(matrices, factors, out=out)
+        times = times - now
     return matrices
 
 
 def _square_up(a: np.ndarray, square: np.ndarray, row: int, squarings: int) -> np.ndarray:
-    """T(A/2^s)^(2^s), where `square` is already scaled."""
+    """T(A/2^s)^(2^s), where `square` is already scaled, and is used up."""
     x = taylor_table()[row].scheme.evaluator.dense(_halved(a, squarings), square)
     # While x is near I, it is held less I: adding 1 would round away what the squarings amplify.
     held = np.ones(len(a), bool)
     upper, lower = _is_upper(a), _is_upper(a.swapaxes(1, 2))
-    other = np.empty_like(x)
+    other, shifted = np.empty_like(x), np.empty_like(x)
     for left in range(squarings, -1, -1):
         release = held & ((left == 0) | (abs(diagonal(x)).max(axis=1) > 0.5) | upper | lower)
         diagonal(x)[release] += 1
@@ -111,7 +120,7 @@ def _square_up(a: np.ndarray, square: np.ndarray, row: int, squarings: int) -> n
         if left:
             factor = x
             if held.any():  # (I + X)² − I = X·(X + 2I)
-                factor = square
+                factor = shifted
                 factor[...] = x
                 diagonal(factor)[held] += 2
             x, other = np.matmul(x, factor, out=other), x

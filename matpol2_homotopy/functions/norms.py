@@ -2,8 +2,8 @@
 
 import numpy as np
 
-POWERS = 4
 _EXACT_UP_TO = 150
+_EXACT_POWERS, _ESTIMATED_POWERS = 4, 7  # an exact norm costs a product
 _PROBES = 2
 
 
@@ -12,16 +12,18 @@ def one_norm(matrices: np.ndarray) -> np.ndarray:
 
 
 def log_power_norms(matrices: np.ndarray) -> np.ndarray:
-    """log2 ‖B^k‖₁ at [k − 1, i], for k = 1..4 and each B = matrices[i]."""
+    """log2 ‖B^k‖₁ at [k − 1, i], for the first few k and each B = matrices[i]."""
     if matrices.shape[-1] <= _EXACT_UP_TO:
-        return _follow(matrices, matrices)[0]
+        return _follow(matrices, matrices, _EXACT_POWERS)[0]
     return np.array([_estimate(matrix) for matrix in matrices]).T
 
 
-def _follow(matrix: np.ndarray, block: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
+def _follow(
+    matrix: np.ndarray, block: np.ndarray, powers: int = _ESTIMATED_POWERS
+) -> tuple[np.ndarray, list[np.ndarray]]:
     """log2 of the norms of block, B·block, ..., and those blocks, rescaled against overflow."""
     norms, blocks = [], []
-    for k in range(POWERS):
+    for k in range(powers):
         if k:
             block = matrix @ block
         norms.append(one_norm(block))

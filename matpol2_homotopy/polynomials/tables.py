@@ -14,6 +14,7 @@ from .polynomial import Polynomial
 
 _MAX_PIECES = 50 * MAX_DEGREE  # runs of digits, lines and cells: refuse before the slow reading
 _POWER_HEADINGS = ("power", "degree", "exponent", "order")
+_INDEX_HEADINGS = (*_POWER_HEADINGS, "index", "k", "n")
 
 
 def read_coefficients(text: str, descending: bool) -> Polynomial:
@@ -29,6 +30,12 @@ def read_coefficients(text: str, descending: bool) -> Polynomial:
     elif table.width > 2 and len(rows) == 2 and rows[0] == list(range(table.width)):
         table.rows = table.rows[:1] * table.width
         rows = [list(pair) for pair in zip(*rows, strict=True)]
+    elif (
+        table.width == len(header) == 2
+        and header[1] in _INDEX_HEADINGS
+        and header[0] not in _INDEX_HEADINGS
+    ):
+        rows, table.header = [row[::-1] for row in rows], table.header[::-1]
     if len(rows[0]) == 1:
         values = [value for (value,) in rows][:: -1 if descending else 1]
     elif len(rows[0]) > 2:
@@ -61,7 +68,7 @@ def _by_power(table: Table, pairs: list[list[Exact]]) -> list[Exact]:
         )
     absent = max(values) + 1 - len(values)
     zeros = f", and {absent} absent power(s) as zero" if absent else ""
-    table.notes.append(f"read the first column as powers of x{zeros}")
+    table.notes.append(f"read one column as powers of x{zeros}")
     return [values.get(k, Fraction(0)) for k in range(max(values) + 1)]
 
 

@@ -73,10 +73,15 @@ def _drop_margins(table: Table) -> None:
         while all(len(row.cells) > 1 and not row.cells[0] for row in rows):
             for cells in (table.header, *(row.cells for row in rows)):
                 del cells[:1]
+    # Under a heading, an empty cell is a missing number.
+    headed = max(
+        (k for k, cell in enumerate(table.header, 1) if " " not in cell and cell), default=1
+    )
     for row in rows:
-        while len(row.cells) > 1 and not row.cells[-1]:
+        while len(row.cells) > headed and not row.cells[-1]:
             row.cells.pop()
             if len(rows) == 1:
+                table.notes.append(f"ignored the delimiter at the end of {row.place}")
                 break
 
 

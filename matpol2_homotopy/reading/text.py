@@ -1,6 +1,7 @@
 """From text to a table: comments and titles go, and the syntax of the rest is recognised."""
 
 import re
+from itertools import pairwise
 
 from ..errors import InputError
 from ..limits import quoted
@@ -15,6 +16,9 @@ _COMMENT = re.compile(
     r"|(?:#(?![A-Z/0]{3,6}[!?]|N/A)|//|(?:^|(?<=[;,\]]))%|(?<=\s)%(?![ \t]*+(?:$|[,;\t])))[^\n]*+",
     re.MULTILINE | re.DOTALL,
 )
+# These cannot be inside a JSON string. The last is the fence of a block pasted from Markdown.
+_WHOLE_LINE_COMMENT = re.compile(r"^[ \t]*+(?://|# |```).*+", re.MULTILINE)
+_SIZE = re.compile(r"\W*+(?:degree|deg|order|size|terms|n|m)\b", re.IGNORECASE)
 _LABEL = re.compile(r"\s*+\"?([^\W\d]\w*+)\"? *[=:,;\t ] *+")
 # Words that stand where a number should, and so must not be skipped as a header.
 _STAND_IN = re.compile(
@@ -23,11 +27,11 @@ _STAND_IN = re.compile(
 
 
 def read_table(text: str) -> Table:
-    text = plain(text)
+    _check_octave_header(text)
+    text = _WHOLE_LINE_COMMENT.sub("", plain(text))
     if re.match(r'\s*+(?:\[\s*+)?\{\s*+"[^"]*+"\s*+:', text):
         table = read_json(text)
     else:
-        _check_octave_header(text)
         table = _read_lines(_COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text))
     if not table.rows:
         raise InputError("it holds no numbers")
@@ -45,13 +49,14 @@ def _read_lines(text: str) -> Table:
     lines: dict[str, str] = {}
     titles: dict[str, str] = {}
     gaps, offset = [], 0
-    for number, line in enumerate(text.split("\n"), start=1):
+    all_lines = text.split("\n")
+    for number, (line, following) in enumerate(pairwise([*all_lines, ""]), start=1):
         place, start, offset = f"line {number}", offset, offset + len(line) + 1
         if not line.strip(" \t,;|"):
             gaps += [number] if lines else []
         elif not lines and (opening := OPENING.match(text, start)):
             return _noting(titles, read_list(text, opening))
-        elif not lines and _is_title(line):
+        elif not lines and _is_title(line, following):
             titles[place] = line
         else:
             lines[place], last = line, number
@@ -90,7 +95,7 @@ def _noting(titles: dict[str, str], table: Table) -> Table:
     return table
 
 
-def _is_title(line: str) -> bool:
+def _is_title(line: str, following: str) -> bool:
     """Whether a line before the numbers is words. A mistyped number must not pass as that."""
     tokens = re.findall(r"[^\s,;|\"']+", line)
     if line.rstrip() in ("".join(f"{mark}{k}" for k in range(len(tokens))) for mark in ",;"):
@@ -101,7 +106,13 @@ def _is_title(line: str) -> bool:
     words = sum(map(_is_word, tokens))
     starts_with_letter = bool(re.match(r"[\W_]*+[^\W\d]", line))
     labels = not numbers and all(re.fullmatch(r"[^\W\d]\w*+", token) for token in tokens)
-    return bool(tokens) and starts_with_letter and (words >= max(1, numbers) or labels)
+    # "about 1" right above the numbers is more likely one of them than a title.
+    set_apart = bool(_SIZE.match(line)) or not re.match(r"\W*+[0-9]", following)
+    return (
+        bool(tokens)
+        and starts_with_letter
+        and (words + set_apart > max(numbers, set_apart) or labels)
+    )
 
 
 def _is_word(token: str) -> bool:

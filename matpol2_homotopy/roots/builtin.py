@@ -27,7 +27,7 @@ from .starts import start_solutions
 from .tracker import BATCH, TOLERANCE, track
 
 _ROUTES = 5
-_PRECISIONS = (128, 256, 512, 1024, 2048)
+_PRECISIONS = (128, 256, 512, 1024)
 _PRECISE_BATCH = 16
 _FEW = 32  # lost paths, which cost less to follow again than a Gröbner basis does
 _ENDGAME = 1e-3  # a path that stalls later than this is near a special system

@@ -91,12 +91,16 @@ class DenseProgram:
         return _Combine(outputs, rows, table[:, rows].copy(), table[:, -1])
 
     def __call__(self, matrix: np.ndarray, square: np.ndarray | None = None) -> np.ndarray:
-        """The value at a stack of matrices; `square` is matrix², if the caller has it already."""
+        """The value at a stack of matrices.
+
+        A caller that has matrix² passes it as `square`, and gives up both arrays as work space.
+        """
         stack = np.empty((len(self._rows), *matrix.shape), matrix.dtype)
         values, spare = {ARGUMENT: matrix}, list[np.ndarray]()
         if ARGUMENT in self._rows:
             stack[0] = matrix
             values[ARGUMENT] = stack[0]
+            spare += [] if square is None else [matrix]
 
         def place(name: str) -> np.ndarray:
             # The result must own its memory, or it would keep the whole stack alive.
@@ -110,7 +114,8 @@ class DenseProgram:
             return values[name]
 
         def release(names: list[str]) -> None:
-            spare.extend(x for name in names if (x := values.pop(name)) is not matrix)
+            expired = [values.pop(name) for name in names]
+            spare.extend(x for x in expired if x is not matrix or square is not None)
 
         for operation, expiring in zip(self._operations, self._expiring, strict=True):
             if isinstance(operation, _Combine):
@@ -121,6 +126,7 @@ class DenseProgram:
             product = place(operation.output)
             if square is not None and operation.inputs == (ARGUMENT, ARGUMENT):
                 product[...] = square
+                spare.append(square)
             else:
                 np.matmul(left, right, out=product)
             if addend:
