@@ -13,12 +13,12 @@ def main():
     with ctx.workprec(200):
         reference = Reference(in_balls(matrix).exp())
     at_36, at_35 = (solve("exp", s, degree=m, solver="builtin") for m, s in ((36, 6), (35, 5)))
-    # The paper's scheme is known by its variant and its error.
+    # The paper gives only its scheme's variant and error.
     theirs = min(
         (x for x in at_36.schemes if x.variant == 3), key=lambda x: abs(x.error.double - 3.1786e-14)
     )
     cases = [
-        ("36, s = 6: the paper's choice", theirs, "1.87e-14"),
+        ("36, s = 6: nearest to the paper's", theirs, "1.87e-14"),
         ("36, s = 6: least error", at_36.best, ""),
         ("35, s = 5: least error", at_35.best, "3.03e-17"),
         ("36: `plan`", plan("exp", degree=36), ""),

@@ -1,4 +1,4 @@
-"""The paper's third case study: the Euler-polynomial exponential. About five minutes."""
+"""The paper's third case study: the Euler-polynomial exponential."""
 
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -98,7 +98,10 @@ def main():
     ]
     for low, high in pairwise(EDGES):
         shares.append(
-            [f"{low:g} to {high:g}", *(f"{np.mean((low <= r) & (r < high)):.0%}" for r in ratios)]
+            [
+                f"{low:g} to {high:g}".replace("to inf", "or more"),
+                *(f"{np.mean((low <= r) & (r < high)):.0%}" for r in ratios),
+            ]
         )
     publish(
         "paper.md",

@@ -1,4 +1,4 @@
-"""Errors of `expm` and of SciPy's, against ball arithmetic. About five minutes."""
+"""Errors of `expm` and of SciPy's, against ball arithmetic."""
 
 from concurrent.futures import ProcessPoolExecutor
 
@@ -35,7 +35,7 @@ def main():
         ours, theirs = np.array(list(pool.map(errors, matrices))).T
     ratios, rows = ours / np.maximum(theirs, U), []
     for i, power in enumerate(POWERS):
-        medians = (f"{np.median(values[i]) / U:.2g}" for values in (ours, theirs))
+        medians = (f"{np.median(values[i]) / U:.1f}" for values in (ours, theirs))
         worst = f"{ratios[i].max():.2g} ({names[ratios[i].argmax()]})"
         rows.append([f"{2.0**power:g}", *medians, f"{np.mean(ratios[i] <= 10):.0%}", worst])
     headings = ["‖A‖₂ up to", "Our median error, u", "SciPy's", "Within 10×", "Worst ratio"]

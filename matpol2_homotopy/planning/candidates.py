@@ -1,7 +1,9 @@
 """The schemes of each candidate form, within a fixed amount of work."""
 
-from contextlib import suppress
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -25,7 +27,8 @@ from .structure import inner_coefficients, splits
 from .wide import wide_cores
 
 _LARGEST_S = {"6s": 7, "degree20": 2, "4s": 40, "wide": 7}
-_RETRACKED = 160  # paths a system, in 128 bits
+_RETRACKED = 160  # lost paths that are followed again in 128 bits; fewer beyond s = 5
+_HOPELESS = 1e12  # a growth that leaves few digits in any format
 _COMPLEX_ROOTS = 10  # of a complex polynomial, whose every root gives schemes
 
 
@@ -55,55 +58,62 @@ class Candidates:
         """Those that were found, with the tail still exact. All are real if the polynomial is."""
         self.work.announce(f"trying {form}")
         inner = inner_coefficients(self.polynomial, form)
-        tail, core = inner[: form.q], Polynomial(inner[form.q :])
+        core = Polynomial(inner[form.q :])
+
+        def whole(x: Scheme) -> Scheme:
+            shape = replace(form, variant=x.variant, sign=x.form.sign)
+            values = inner[: form.q] + x.coefficients
+            return Scheme(self.polynomial, shape, values, x.digits, self.precision, self.radius)
+
         if form.kind == "ps":
-            return [self._scheme(form, inner, self.digits)]
-        cores = []
-        with suppress(SolverError):
-            if form.kind == "4s":
-                cores = four_s_cores(core, self.digits)
-            elif form.kind == "degree20":
-                cores = degree20_cores(core, self.digits)
-            else:
-                cores = self._from_roots(form, inner, core)
-        return [
-            self._scheme(
-                replace(form, variant=x.variant, sign=x.form.sign), tail + x.coefficients, x.digits
-            )
-            for x in cores
-        ]
+            return [whole(Scheme(core, Form("ps", form.s), core.coefficients, self.digits))]
+        if form.kind in ("4s", "degree20"):
+            find = four_s_cores if form.kind == "4s" else degree20_cores
+            return list(map(whole, _or_none(find, core, self.digits)))
+        with np.errstate(all="ignore"):
+            landscape = Landscape(inner, form.s, self._log_radius(form))
+            if form.kind == "6s":
+                return self._from_roots(core, landscape, whole)
+            valuation = max(0, next(k for k, p in enumerate(inner) if p) - form.q)
+            points = _points(self._search(landscape.system), form.s)
+            return list(map(whole, wide_cores(core, landscape, points, valuation, self.digits)))
 
-    def _scheme(self, form: Form, values: tuple[Exact, ...], digits: int) -> Scheme:
-        return Scheme(self.polynomial, form, values, digits, self.precision, self.radius)
+    def _log_radius(self, form: Form) -> float:
+        """Of the argument of the form's Q."""
+        return form.stride * (math.log(self.radius or math.inf) - form.scale * math.log(2))
 
-    @np.errstate(all="ignore")
-    def _from_roots(self, form: Form, inner: tuple[Exact, ...], core: Polynomial) -> list[Scheme]:
-        system = ReducedSystem.of(inner, form.s)
+    def _search(self, system: ReducedSystem) -> list[Enclosure]:
         if system.pi not in self._roots:
             found = Found(system)
-            quick_search(found, self.work, _RETRACKED)
+            quick_search(found, self.work, _RETRACKED if system.s <= 5 else _RETRACKED // 8)
             self._roots[system.pi] = found.simple
-        roots = self._roots[system.pi]
-        if form.kind == "6s" and self.polynomial.is_real:
-            return self._assemble(core, system, [root for root in roots if root.real])
-        radius = self.radius and np.clip(
-            np.ldexp(self.radius, -form.scale) ** form.stride, 1e-300, 1e300
-        )
-        landscape = Landscape(inner, form.s, radius)
-        points = np.array([[complex(x) for x in root.box] for root in roots] or [[1] * form.s])
-        if form.kind == "wide":
-            valuation = max(0, next(k for k, p in enumerate(inner) if p) - form.q)
-            return wide_cores(core, landscape, points, valuation, self.digits)
-        order = np.argsort(landscape.outer_growth(np.vstack([points.T, np.zeros(len(points))])))
-        return self._assemble(
-            core, system, [roots[i] for i in order[: min(len(roots), _COMPLEX_ROOTS)]]
-        )
+        return self._roots[system.pi]
 
-    def _assemble(
-        self, core: Polynomial, system: ReducedSystem, roots: list[Enclosure]
+    def _from_roots(
+        self, core: Polynomial, landscape: Landscape, whole: Callable[[Scheme], Scheme]
     ) -> list[Scheme]:
-        schemes = []
-        for root in roots:
-            with suppress(SolverError):
-                schemes += schemes_of_root(core, system, root, self.digits, self.polynomial.is_real)
+        """Roots in order of a lower bound on their growth, for as long as one can still win."""
+        real, system = self.polynomial.is_real, landscape.system
+        roots = [root for root in self._search(system) if root.real or not real]
+        bounds = landscape.outer_growth(_points(roots, system.s))
+        schemes: list[Scheme] = []
+        for tried, i in enumerate(np.argsort(bounds)[: len(roots) if real else _COMPLEX_ROOTS]):
+            least = min((scheme.growth for scheme in schemes), default=math.inf)
+            if tried >= 2 and not bounds[i] < min(1.01 * least, _HOPELESS):
+                break
+            found = _or_none(schemes_of_root, core, system, roots[i], self.digits, real)
+            schemes += map(whole, found)
         return schemes
+
+
+def _points(roots: list[Enclosure], s: int) -> np.ndarray:
+    """The roots as the landscape's points, one a column."""
+    return np.reshape([[*map(complex, root.box), 0] for root in roots], (-1, s + 1)).T
+
+
+def _or_none(find: Callable[..., list[Scheme]], *arguments: Any) -> list[Scheme]:
+    """A candidate that cannot be computed is only a candidate fewer."""
+    try:
+        return find(*arguments)
+    except SolverError:
+        return []

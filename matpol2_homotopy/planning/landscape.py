@@ -23,7 +23,7 @@ _RADII = 40
 
 
 class Landscape:
-    def __init__(self, coefficients: Sequence[Exact], s: int, radius: float | None) -> None:
+    def __init__(self, coefficients: Sequence[Exact], s: int, log_radius: float) -> None:
         """`coefficients` include the tail, which dilutes the core's growth at small radii."""
         self.s, self.system = s, ReducedSystem.of(coefficients, s)
         self._leading, rho = coefficients[-1], self.system.rho
@@ -36,7 +36,7 @@ class Landscape:
         # The largest and the smallest root of the polynomial span the radii that matter.
         high = np.max((logs[1:] - logs[0]) / (powers[0] - powers[1:]), initial=0) + 2
         low = np.min((logs[-1] - logs[:-1]) / (powers[:-1] - powers[-1]), initial=0) - 4
-        high = min(high, math.log(radius) - log_abs(rho)) if radius else high
+        high = min(high, log_radius - log_abs(rho))
         grid = np.linspace(min(low, high - 4), high, _RADII)
         terms = np.exp(logs[:, None] + powers[:, None] * grid)
         self._radii = np.exp(grid)[:, None]

@@ -15,17 +15,16 @@ from ..errors import SolverError
 from ..polynomials import Polynomial
 from ..schemes.forms import Form
 from ..schemes.scheme import Scheme
-from ..schemes.settle import Draft, TooCoarse, settle
+from ..schemes.settle import Draft, settle
 from .landscape import Landscape
 
 _STARTS = 6000
 _FAMILIES = 48  # lines of descent that are followed, each with this many offspring a generation:
 _OFFSPRING = 16
 _GENERATIONS = 45
-_NEWTON_STEPS = 16
+_NEWTON_STEPS = 10
 
 
-@np.errstate(all="ignore")
 def wide_cores(
     core: Polynomial, landscape: Landscape, roots: np.ndarray, valuation: int, digits: int
 ) -> list[Scheme]:
@@ -56,7 +55,8 @@ def _search(
     def growth(u: np.ndarray, d: np.ndarray) -> np.ndarray:
         return landscape.growth(landscape.coefficients(u, d, constant_in_y1))
 
-    seeds = np.vstack([roots.real.T, np.zeros(len(roots))])[:, np.arange(_STARTS) % len(roots)]
+    seeds = roots.real if roots.size else np.append(np.ones(s), 0)[:, None]
+    seeds = seeds[:, np.arange(_STARTS) % seeds.shape[1]]
     u = scatter(seeds, 10 ** rng.uniform(-2, 0.5, _STARTS), steps=20)
     u = np.repeat(u[:, np.argsort(landscape.outer_growth(u))[: _STARTS // 8]], 16, axis=1)
     d = abs(u[0]) * rng.choice([-1, 1], u.shape[1]) * 10 ** rng.uniform(-2, 1, u.shape[1])
@@ -91,7 +91,7 @@ def _refined(
         start = [c.real for c in landscape.unscaled(monic)]
         yield Draft(form, [acb(c) for c in _gauss_newton(form, target, start, bits)])
 
-    return settle(core, drafts, digits)
+    return settle(core, drafts, digits, bits=2 * landscape.system.spread)
 
 
 def _gauss_newton(form: Form, target: Sequence[arb], c: list[arb], bits: int) -> list[arb]:
@@ -115,4 +115,4 @@ def _gauss_newton(form: Form, target: Sequence[arb], c: list[arb], bits: int) ->
         c = [(x * (1 + change)).mid() for x, change in zip(c, step, strict=True)]
         if all(abs(change) < nudge for change in step):
             return c
-    raise TooCoarse
+    raise SolverError("Gauss–Newton did not converge")
