@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import re
 import statistics
 import subprocess
@@ -17,7 +18,9 @@ from matpol2_homotopy.roots.found import Found
 from matpol2_homotopy.roots.phcpack import read_solutions
 
 from .common import machine, publish, table
+from .sweep import gaussian, wide
 
+COMMAND = [sys.executable, "-m", "matpol2_homotopy"]
 CASES = [("exp", 4), ("exp", 5), ("exp", 6), ("log", 6), ("exp", 7), ("log", 7)]
 
 
@@ -35,7 +38,7 @@ def timed(command, folder):
 
 
 def builtin(name, s, folder, *options, repeats=3):
-    command = [sys.executable, "-m", "matpol2_homotopy", "solve", name, "--degree", str(6 * s)]
+    command = [*COMMAND, "solve", name, "--degree", str(6 * s)]
     command += ["-s", str(s), "--solver", "builtin", *options]
     seconds, memory, output = zip(*(timed(command, folder) for _ in range(repeats)), strict=True)
     real, certified = re.search(r"(\d+) real, (\d+) of", output[0]).groups()
@@ -94,7 +97,26 @@ def beyond_seven(folder):
     )
 
 
+def plans(folder):
+    rng, rows = random.Random(1), []
+    for family in (gaussian, wide):
+        (folder / f"{family.__name__}.txt").write_text(" ".join(map(repr, family(rng, 60))))
+    cases = [("exp", 30), ("exp", 35), ("exp", 36), ("exp", 42), ("cos_sqrt", 30), ("exp", 60)]
+    cases += [("(1+x)^60", 60), ("1+x+x^48", 48), ("gaussian.txt", 60), ("wide.txt", 60)]
+    for source, degree in [*cases, ("exp", 1000)]:
+        seconds, _, output = timed(
+            [*COMMAND, "plan", source, "--degree", str(degree), "--json"], folder
+        )
+        scheme = json.loads(output)
+        costs = scheme["products"], scheme["ps_products"]
+        rows.append([source.removesuffix(".txt"), degree, *costs, f"{seconds:.1f}"])
+    publish(
+        "results.md", "plan", table(["Polynomial", "Degree", "Products", "PS", "Seconds"], rows)
+    )
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         compare(Path(name))
         beyond_seven(Path(name))
+        plans(Path(name))
