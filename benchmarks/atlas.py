@@ -58,7 +58,7 @@ def paper_saves_two(scheme):
         for note in scheme.notes
     ):
         return True
-    candidates = Candidates(scheme.polynomial)
+    candidates = Candidates(scheme.polynomial, "double")
     return any(x.growth <= MAX_GROWTH for form in forms for x in candidates.schemes(form))
 
 

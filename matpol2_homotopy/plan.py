@@ -11,6 +11,7 @@ from .limits import DEFAULT_DIGITS, one_of, positive_number
 from .planning.candidates import Candidates, search_seconds
 from .planning.structure import choose_scale, ps_forms
 from .polynomials import Polynomial, as_polynomial
+from .polynomials.bases import NOTABLE_LOSS
 from .schemes.forms import Form
 from .schemes.scheme import Scheme
 from .work import Progress, Work
@@ -119,10 +120,7 @@ def _basis_warnings(polynomial: Polynomial, radius: float | None) -> list[str]:
     if not polynomial.origin:
         return []
     loss = polynomial.origin.loss(polynomial.coefficients, radius)
-    cause = (
-        f"in powers of x, this {polynomial.origin.basis} series would lose accuracy on its own "
-        f"interval, by a factor of {loss:.2g}"
-    )
+    cause = polynomial.origin.complaint(loss)
     if not loss <= MAX_BASIS_LOSS:
         raise InputError(f"{cause}; use polyvalm, which evaluates it by Clenshaw's recurrence")
-    return [f"Warning: {cause}"] if loss > MAX_GROWTH else []
+    return [f"Warning: {cause}"] if loss > NOTABLE_LOSS else []

@@ -56,13 +56,16 @@ class Result:
         return ReducedSystem.of(self.polynomial.coefficients, self.s)
 
     def _repr_html_(self) -> str:
-        lines = [line.strip(" <>") for line in repr(self).splitlines()[:3]]
+        lines = [line.strip(" <>") for line in repr(self).splitlines() if "<Scheme" not in line]
         return html_table([self.polynomial.name, *lines], self.schemes[:10])
 
     def __repr__(self) -> str:
+        remarks = "".join(
+            f"\n  note     {x}" for x in (*self.polynomial.notes, *self.roots.warnings)
+        )
         return (
             f"<Result: degree {self.degree} in {self.products} products (PS: {self.ps_products}), "
             f"s = {self.s}, q = {self.q}\n  roots    {self.roots!r}\n"
             f"  schemes  {len(self.schemes)}, {sum(x.stable for x in self.schemes)} stable\n"
-            f"  best     {self.best!r}>"
+            f"  best     {self.best!r}{remarks}>"
         )

@@ -53,6 +53,7 @@ def solve(
     seed = whole_number("the seed", seed, 0, 2**64)
     polynomial = as_polynomial(coefficients, degree, digits=digits, descending=descending)
     system = reduced_system(polynomial, s)
+    refuse_if_too_large(system.s)
     complex = bool(complex) or not polynomial.is_real
     found, schemes, stopped = Found(system), list[Scheme](), None
 
@@ -90,9 +91,7 @@ def reduced_system(coefficients: Any, s: int | None = None, **reading: Any) -> R
             f"the leading coefficient, of x^{polynomial.degree}, is zero; give the polynomial "
             f"as one of degree {true_degree}, or use plan, which drops trailing zeros"
         )
-    s = choose_s(polynomial.degree, s)
-    refuse_if_too_large(s)
-    return ReducedSystem.of(polynomial.coefficients, s)
+    return ReducedSystem.of(polynomial.coefficients, choose_s(polynomial.degree, s))
 
 
 def count(
@@ -105,6 +104,7 @@ def count(
 ) -> RootCount:
     """Count the roots of a polynomial's reduced system from a Gröbner basis modulo a prime."""
     system = reduced_system(coefficients, s, **reading)
+    refuse_if_too_large(system.s)
     seconds = None if time_limit is None else positive_number("the time limit", time_limit)
     return count_roots(system, choose_engine(engine, system.s), seconds)
 

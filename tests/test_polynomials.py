@@ -41,6 +41,7 @@ IRRATIONAL = [
     "log(2+x)",
     "sqrt(2+x)",
     "acos(x)",
+    "sin(10^500)+x",
     "(1+x)^pi",
     "pi*cos(x^(1/3)*x^(2/3))",
 ]

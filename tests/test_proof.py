@@ -1,6 +1,7 @@
 """Certificates, counts and the verdict `complete`."""
 
 import random
+from collections import Counter
 from fractions import Fraction
 
 import pytest
@@ -104,6 +105,13 @@ def test_multiple_roots_are_reported_and_give_schemes():
     for scheme in result.schemes:
         expansion = paper_polynomial(scheme.coefficients, 3, scheme.variant)
         assert abs(sympy.Poly(expansion[::-1], X) - CHEBYSHEV_18).max_norm() < 1e-50
+
+
+@pytest.mark.parametrize("source", ["x+x^5+8x^12", "x^5-x^9+x^12", "x^18-x^14"])
+def test_located_multiplicities_are_those_of_the_groebner_basis(source):
+    roots = solved(source).roots
+    assert Counter(root.multiplicity for root in roots) == dict(roots.multiplicities)
+    assert (roots.multiple > 0, roots.warnings) == (True, ())
 
 
 def test_a_curve_of_solutions_is_never_complete():

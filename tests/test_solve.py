@@ -153,6 +153,12 @@ def test_the_seed_changes_nothing(source):
     assert (result.schemes, result.roots.values) == (usual.schemes, usual.roots.values)
 
 
+def test_an_ill_conditioned_basis_is_mentioned():
+    assert "would lose accuracy" in repr(
+        solve(np.polynomial.Chebyshev(np.ones(13)), solver="builtin")
+    )
+
+
 def test_ranking():
     by_single = solve("exp", degree=18, precision="single", solver="builtin").schemes
     by_growth = solve("exp", degree=18, rank="growth", solver="builtin").schemes

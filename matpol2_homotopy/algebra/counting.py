@@ -80,8 +80,13 @@ def choose_engine(engine: str, s: int) -> str:
     return chosen
 
 
-def count_roots(system: ReducedSystem, engine: str, seconds: float | None = None) -> RootCount:
-    """Count with `engine`, "msolve" or "sympy"; raise SolverError if it fails or takes longer."""
+def count_roots(
+    system: ReducedSystem, engine: str, seconds: float | None = None, certified: int = 0
+) -> RootCount:
+    """Count with `engine`, "msolve" or "sympy"; raise SolverError if it fails or takes longer.
+
+    `certified` is the number of simple roots known already; if they are all, that saves some work.
+    """
     # Seeded by the system: repeatable, yet no input can be built to suit the primes.
     rng = random.Random(" ".join(map(fraction_text, system.pi)))
     started = time.monotonic()
@@ -90,7 +95,7 @@ def count_roots(system: ReducedSystem, engine: str, seconds: float | None = None
         left = None if seconds is None else max(0.0, seconds - (time.monotonic() - started))
         basis = groebner_basis(system, prime, engine, left)
         dimension = _dimension([next(iter(g)) for g in basis])
-        answer = dimension, _multiplicities(basis, prime, rng) if dimension == 0 else ()
+        answer = dimension, _multiplicities(basis, prime, rng, certified) if dimension == 0 else ()
         answers.setdefault(answer, []).append(prime)
         if len(answers[answer]) == _AGREEING[engine]:
             return RootCount(*answer, engine, tuple(answers[answer]))
@@ -130,11 +135,13 @@ def _staircase(leading: list[Monomial]) -> list[Monomial]:
 
 
 def _multiplicities(
-    basis: list[ModularPolynomial], prime: int, rng: random.Random
+    basis: list[ModularPolynomial], prime: int, rng: random.Random, certified: int
 ) -> tuple[tuple[int, int], ...]:
     """The eigenvalues of multiplication by a linear form are its values at the roots."""
     rules = {next(iter(g)): g for g in basis}
     staircase = _staircase(list(rules))
+    if len(staircase) == certified:
+        return ((1, certified),)
     place = {monomial: i for i, monomial in enumerate(staircase)}
     unknowns = range(len(staircase[0]))
     integer = np.int64 if prime < 2**31 else object

@@ -14,6 +14,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from flint import acb
 
+from ..limits import MAX_EXPANDED_S, whole_number
+
 if TYPE_CHECKING:
     import networkx
 
@@ -54,7 +56,7 @@ def elimination_graph(s: int) -> networkx.DiGraph:
     """An edge a → b says that the equation of b, its attribute `equation`, needs a."""
     import networkx as nx
 
-    equations = _equations(s)
+    equations = _equations(whole_number("s, for the elimination graph,", s, 2, MAX_EXPANDED_S))
     given = [name for _, name in _block("w", 1, s)]
     uses = [{name for monomial in eq.monomials for name in monomial} for eq in equations]
     incidence = nx.Graph((i, name) for i, names in enumerate(uses) for name in names - {*given})

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ..exact import Exact, binary_exponent
+from ..limits import MAX_EXPANDED_S, whole_number
 from .series import cube_root, divide
 
 if TYPE_CHECKING:
@@ -61,6 +62,7 @@ class ReducedSystem:
 
     def expand(self, generators: Sequence[Any], convert: Any) -> list[Any]:
         """The equations in a polynomial ring, whose numbers `convert` makes from exact ones."""
+        whole_number("s, for a system that is written out,", self.s, 2, MAX_EXPANDED_S)
         omega = [*map(convert, self.a), *generators]
         return divide([convert(p) for p in self.pi], omega)[4 * self.s :]
 

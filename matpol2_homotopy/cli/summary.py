@@ -79,7 +79,7 @@ def _roots(roots: Roots) -> list[str]:
     if roots.stopped:
         lines.append(f"Stopped by {roots.stopped}: this is what had been found by then.")
     supplied = " and ".join(f"{n} from {name}" for name, n in roots.supplied)
-    engine = f"{roots.engine}: {supplied}" if supplied else roots.engine
+    engine = f"{roots.engine}: {supplied}" if roots.engine != "builtin" else roots.engine
     return [*_field("Roots", *lines, *roots.warnings), *_field("Engine", engine)]
 
 

@@ -11,6 +11,7 @@ from ..ieee import Precision
 from ..plan import MAX_GROWTH, choose
 from ..planning.candidates import Candidates
 from ..polynomials import Polynomial, as_polynomial
+from ..polynomials.bases import NOTABLE_LOSS
 from ..schemes.evaluate import as_operand
 from ..schemes.scheme import Scheme
 
@@ -27,7 +28,7 @@ def polyvalm(coefficients: Any, A: Any, *, identity: Any = None, **reading: Any)
     polynomial = as_polynomial(coefficients, **reading).trimmed()
     matrix, unit, scalar = as_operand(A, identity)
     series = polynomial.origin
-    if series and not series.loss(polynomial.coefficients) <= MAX_GROWTH:
+    if series and not series.loss(polynomial.coefficients) <= NOTABLE_LOSS:
         if unit is None:
             unit = np.broadcast_to(np.eye(matrix.shape[-1], dtype=matrix.dtype), matrix.shape)
         return series.clenshaw(matrix, unit, scalar, operator.matmul)

@@ -13,6 +13,9 @@ from flint import arb_poly, fmpq_poly
 from ..balls import to_ball, working_precision
 from ..exact import Exact, exact, to_fmpq, to_fraction
 
+#: A loss of accuracy in the monomial form that is worth saying, or working around.
+NOTABLE_LOSS = 20
+
 #: (a, b, c) in B_(k+1)(y) = (a·y + b)·B_k(y) − c·B_(k−1)(y), with B_0 = 1.
 RECURRENCES: dict[str, Callable[[Fraction], tuple[Fraction | int, ...]]] = {
     "Polynomial": lambda k: (1, 0, 0),
@@ -63,6 +66,12 @@ class BasisSeries:
         )
         powers = range(len(self.coefficients))
         return tuple(exact(to_fraction(real[k]), to_fraction(imag[k])) for k in powers)
+
+    def complaint(self, loss: float) -> str:
+        return (
+            f"in powers of x, this {self.basis} series would lose accuracy on its own interval, "
+            f"by a factor of {loss:.2g}"
+        )
 
     def loss(self, monomial: Sequence[Exact], radius: float | None = None) -> float:
         """Σ|p_k| r^k on the domain over the series' largest value: what the monomial form loses."""

@@ -13,7 +13,7 @@ from ..exact import Exact, exact, round_to_digits
 from ..limits import check_size, quoted
 from .polynomial import Polynomial
 from .syntax import Tree, parse
-from .taylor import PRIMITIVES, FractionalPower, Irrational, Ring, Series, TooFewTerms
+from .taylor import PRIMITIVES, FractionalPower, Irrational, Ring, Series, TooFewBits, TooFewTerms
 
 #: Functions in terms of the primitive ones.
 _DERIVED = {
@@ -43,12 +43,12 @@ def expand_expression(text: str, degree: int | None, digits: int) -> Polynomial:
     # A value that is too small to tell from zero shows itself at the next precision.
     previous = None
     for doubling in range(1, _RESTARTS):
-        with working_precision((bits_for(digits) + 100) << doubling):
+        with working_precision((bits_for(digits) + 100) << doubling), suppress(TooFewBits):
             balls = _coefficients(tree, degree, in_balls=True)
             values = tuple(round_to_digits(midpoint(acb(c)), digits) for c in balls)
-        if values == previous:
-            return Polynomial(values, text, rounded_to=digits)
-        previous = values
+            if values == previous:
+                return Polynomial(values, text, rounded_to=digits)
+            previous = values
     raise InputError("its coefficients cancel too much to be computed; simplify it")
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from flint import acb, fmpz
+from flint import acb, arb, ctx, fmpz
 
 from ..balls import snap, to_ball
 from ..errors import InputError
@@ -26,6 +26,10 @@ class FractionalPower(Exception):
 
 class TooFewTerms(Exception):
     """Every known term has cancelled: start again with more."""
+
+
+class TooFewBits(Exception):
+    """A ball is too wide to say whether it is zero: start again in higher precision."""
 
 
 @dataclass(frozen=True)
@@ -87,7 +91,10 @@ class Ring:
             raise InputError("it is singular at x = 0, or a number in it is far too large")
         if not c.contains(0):
             check_size(abs(float(abs(c).mid().log_base(2))))
-        return bool(c.contains(0))
+            return False
+        if c.rad() > arb(2) ** (-ctx.prec // 4):
+            raise TooFewBits
+        return True
 
     def add(self, f: Series, g: Series, sign: int = 1) -> Series:
         terms = dict(f.terms)

@@ -187,4 +187,10 @@ def _locate_multiple_roots(found: Found, work: Work, paths: list[_Path]) -> None
 
 
 def _limits(system: ReducedSystem, points: Sequence[tuple[Any, ...]]) -> list[Enclosure]:
-    return list(filter(None, (singular_limit(system, point, 256, 2) for point in points)))
+    limits = ((point, singular_limit(system, point, 512, 2)) for point in points)
+    # Newton's method can also bring a path that was on its way to infinity back from afar.
+    return [
+        limit
+        for point, limit in limits
+        if limit and max(map(abs, point)) < 10 * max(1, *(abs(complex(x)) for x in limit.box))
+    ]

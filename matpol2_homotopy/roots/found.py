@@ -69,7 +69,7 @@ class Found:
         work.check()
         try:
             with suppress(OutOfTime):
-                self.count = count_roots(self.system, engine, seconds)
+                self.count = count_roots(self.system, engine, seconds, len(self.simple))
         except SolverError as error:
             self.warnings.append(f"The Gröbner count failed: {error}.")
 

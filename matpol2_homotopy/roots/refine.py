@@ -1,6 +1,7 @@
 """Newton's method in mpmath, for simple and for multiple roots."""
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
 import mpmath
@@ -12,7 +13,6 @@ from ..balls import snap, to_mpmath, working_precision
 from .certify import Enclosure, certify
 
 _SIMPLE_STEPS = 12
-_MULTIPLE_STEPS = 200
 _STALLS = 6
 
 
@@ -67,32 +67,39 @@ def singular_limit(
 ) -> Enclosure | None:
     """Where Newton's method leads if the Jacobian is singular there: an estimate, not a proof.
 
-    It converges only linearly to such a root, so a steady geometric series of steps is summed.
+    Its steps then shrink only by a factor (μ − 1)/μ. Once that shows, they are summed in one jump.
     """
     with working_precision(bits):
         newton, u = _Newton(system), [mpmath.mpmathify(x) for x in point]
         best, error, stalls = u, mpmath.inf, 0
-        last, last_ratio = None, None
-        for _ in range(_MULTIPLE_STEPS):
-            if stalls == _STALLS:
-                break
+        steps: list[list[Any]] = []  # since the last jump
+        for _ in range(bits // 2):
             if not (step := newton.step(u)):
                 # Too near for a step: move off, and come back.
-                u, stalls = [x + mpmath.ldexp(k + 3, -60) for k, x in enumerate(u)], stalls + 1
-                continue
-            u, size = [x + d for x, d in zip(u, step, strict=True)], _size(step)
-            best, error, stalls = (u, size, 0) if size < error else (best, error, stalls + 1)
-            if error < mpmath.ldexp(max(1, _size(u)), -bits // 3):
-                break
-            j = max(range(len(step)), key=lambda j: abs(step[j]))
-            ratio = step[j] / last[j] if last and last[j] else None
-            if ratio and last_ratio and abs(ratio - last_ratio) < 0.05 * (1 - abs(ratio)):
-                u = [x + d * ratio / (1 - ratio) for x, d in zip(u, step, strict=True)]
-                last, last_ratio = None, None
+                u = [x + min(error, mpmath.ldexp(1, -60)) * (k + 3) for k, x in enumerate(u)]
+                steps, stalls = [], stalls + 1
             else:
-                last, last_ratio = step, ratio
-        if error > mpmath.ldexp(max(1, _size(best)), -40):
+                u, steps = [x + d for x, d in zip(u, step, strict=True)], [*steps[-2:], step]
+            # One step alone can be small by luck, above all right after a jump.
+            if len(steps) == 3:
+                size = max(map(_size, steps))
+                best, error, stalls = (u, size, 0) if size < error else (best, error, stalls + 1)
+                if order := _order(steps):
+                    u, steps = [x + (order - 1) * d for x, d in zip(u, step, strict=True)], []
+            if stalls == _STALLS or error < mpmath.ldexp(max(1, _size(u)), -bits // 3):
+                break
+        if error > mpmath.ldexp(max(1, _size(best)), -20):
             return None
-        radius = arb(0, 1000 * error)
+        radius = arb(0, 100 * error)
         box = tuple(snap(acb(x) + acb(radius, radius)) for x in best)
     return Enclosure(box, bits, multiplicity)
+
+
+def _order(steps: Sequence[Sequence[Any]]) -> Any:
+    """μ, if three steps shrink steadily by (μ − 1)/μ; else 0. It is mostly a whole number."""
+    j = max(range(len(steps[0])), key=lambda j: abs(steps[-1][j]))
+    sums = [a[j] / (a[j] - b[j]) if a[j] != b[j] else 0 for a, b in pairwise(steps)]
+    if not (mpmath.re(sums[1]) > 1.5 and abs(sums[1] - sums[0]) < 0.05):
+        return 0
+    whole = mpmath.nint(mpmath.re(sums[1]))
+    return whole if abs(sums[1] - whole) < 0.05 else sums[1]
