@@ -1,6 +1,7 @@
 """What `plan` gives for common series at degrees 8 to 42. About half an hour of processor time."""
 
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -52,11 +53,7 @@ def paper_saves_two(scheme):
     if degree < 12 or products_6s(degree, choose_s(degree)) > cost:
         return None
     forms = [f for f in splits(Form("ps", 1, degree - 1), "6s", 7) if f.program.products == cost]
-    if any(
-        f"{form}: least growth" in note and "over" not in note
-        for form in forms
-        for note in scheme.notes
-    ):
+    if scheme.form.kind == "6s" and replace(scheme.form, variant=1) in forms:
         return True
     candidates = Candidates(scheme.polynomial, "double")
     return any(x.growth <= MAX_GROWTH for form in forms for x in candidates.schemes(form))

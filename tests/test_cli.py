@@ -112,6 +112,11 @@ def test_bad_input_gets_one_line(cli, monkeypatch, arguments, advice):
     assert not os.listdir()
 
 
+def test_a_saved_scheme_is_not_taken_for_its_polynomial(cli):
+    cli("plan", "exp", "--degree", 12, "-o", "s.json")
+    assert "it is a saved scheme" in cli("solve", "s.json")[2]
+
+
 def test_an_input_is_never_overwritten(cli):
     Path("p.txt").write_text("1 2 3")
     assert cli("plan", "p.txt", "-o", "./p.txt")[0] == 2

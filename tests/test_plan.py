@@ -132,7 +132,7 @@ def test_single_precision_is_rescaled_into_range():
 
 
 def test_coefficients_that_no_scaling_can_hold_are_named():
-    assert "underflow" in plan([1, "1e-90", 1, "1e-90", 1], "single").notes[-1]
+    assert "underflow" in repr(plan([1, "1e-90", 1, "1e-90", 1], "single"))
     with pytest.raises(InputError, match="overflows in single"):
         plan([1e60, 1], "single")
 

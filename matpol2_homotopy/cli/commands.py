@@ -121,6 +121,8 @@ def _saved_scheme(options: Namespace) -> Scheme:
     if not schemes:
         raise InputError(f"{quoted(options.scheme)} holds no scheme; use plan")
     scheme = schemes[whole_number("--number", options.number, 1, len(schemes)) - 1]
+    for warning in scheme.warnings:
+        _note(warning)
     if scheme.growth > MAX_GROWTH:
         _note(f"warning: this scheme may lose accuracy by its growth, {scheme.growth:.3g}")
     return scheme

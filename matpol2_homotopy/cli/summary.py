@@ -1,5 +1,6 @@
 """What the commands print for people."""
 
+import math
 import textwrap
 
 from ..algebra.counting import GENERIC_COUNTS, RootCount
@@ -103,7 +104,8 @@ def _formulas(scheme: Scheme) -> list[str]:
 def _measures(scheme: Scheme) -> str:
     error = getattr(scheme.error, scheme.precision)
     reach = f" for norm(A) <= {scheme.radius:g}" if scheme.radius else ""
-    return f"error {error:.2e} = {scheme.roundoffs:.3g}u, growth {scheme.growth:.3g}{reach}"
+    size = f"{error:.2e} = {scheme.roundoffs:.3g}u" if error < math.inf else "infinite by overflow"
+    return f"error {size}, growth {scheme.growth:.3g}{reach}"
 
 
 def _verdict(result: Result) -> str:
@@ -147,8 +149,7 @@ def result_summary(result: Result, everything: bool) -> str:
 
 
 def plan_summary(scheme: Scheme) -> str:
-    doubtful = any(note.startswith("Warning") for note in scheme.notes)
-    verdict = "See the warning above" if doubtful else "Within the growth limit"
+    verdict = "See the warning above" if scheme.warnings else "Within the growth limit"
     lines = [
         *_polynomial(scheme.polynomial),
         *_cost(scheme, str(scheme.form)),

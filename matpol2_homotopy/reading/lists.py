@@ -80,6 +80,9 @@ def read_json(text: str) -> Table:
         raise InputError("its JSON is nested too deeply") from None
     notes = []
     if isinstance(value, dict):
+        # A scheme has "coefficients" too, and they are not its polynomial's.
+        if str(value.get("kind")).startswith("matpol2"):
+            raise InputError("it is a saved scheme or result, not a polynomial or a matrix")
         lists = [key for key in value if isinstance(value[key], list)]
         lists = [key for key in lists if key.lower() in _JSON_KEYS] or lists
         if len(lists) != 1:

@@ -38,6 +38,8 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
     too_large = InputError(f"it is larger than {limit // 2**20} MiB, the limit")
     try:
         if path == "-":
+            if not sys.stdin:
+                raise InputError("it is closed")
             data = sys.stdin.buffer.read(limit + 1)
         elif os.path.isdir(path):
             raise InputError("it is a folder, not a file")

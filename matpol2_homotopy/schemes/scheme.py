@@ -130,6 +130,11 @@ class Scheme:
         """The paper's test: ε ≤ 10u in `precision`."""
         return self.roundoffs <= STABLE_ERROR
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The notes that a user must not miss."""
+        return tuple(note for note in self.notes if note.startswith("Warning"))
+
     def expands_correctly(self) -> bool:
         """Whether it expands to its polynomial, but for what rounding to `digits` explains."""
         return within_rounding(
@@ -151,5 +156,6 @@ class Scheme:
     def __repr__(self) -> str:
         return (
             f"<Scheme: degree {self.degree} in {self.products} products (PS: {self.ps_products}), "
-            f"error {self.roundoffs:.3g}u in {self.precision}, growth {self.growth:.3g}>"
+            f"error {self.roundoffs:.3g}u in {self.precision}, growth {self.growth:.3g}"
+            f"{''.join(f'. {warning}' for warning in self.warnings)}>"
         )
