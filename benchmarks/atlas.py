@@ -1,4 +1,4 @@
-"""What `plan` gives for common series at degrees 8 to 42. About half an hour of processor time."""
+"""What `plan` gives for common series at degrees 8 to 42. About five minutes."""
 
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace

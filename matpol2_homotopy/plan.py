@@ -19,6 +19,7 @@ from .work import Progress, Work
 MAX_GROWTH = 20
 #: The factor of accuracy that a series in another basis may lose by being written in powers of x.
 MAX_BASIS_LOSS = 1000
+_LEAST_SEARCH_SECONDS = 0.01  # what even listing the forms can take
 
 
 def plan(
@@ -59,18 +60,15 @@ def choose(
     polynomial = candidates.polynomial
     structures = ps_forms(polynomial, choose_scale(polynomial, FORMATS[candidates.precision]))
     ps, tried, spent = min(structures, key=_cost), [], 0.0
-    affordable = product_seconds > 0.01
-    forms = [form for base in structures if affordable for form in candidates.forms(base)]
+    bases = structures if product_seconds > _LEAST_SEARCH_SECONDS else []
+    forms = [form for base in bases for form in candidates.forms(base) if _cost(form) < _cost(ps)]
     if _cost(ps) < _cost(structures[0]):
         tried.append(f"Its zero coefficients bring PS down to {_cost(ps)} products")
     # Within one cost the wide family comes last, as a rescue, because it takes the longest.
     for (cost, _), group in groupby(sorted(forms, key=_turn), key=_turn):
         safe = []
         for form in group:
-            if (
-                cost >= _cost(ps)
-                or spent + search_seconds(form) > (_cost(ps) - cost) * product_seconds
-            ):
+            if spent + search_seconds(form) > (_cost(ps) - cost) * product_seconds:
                 continue
             spent += search_seconds(form)
             best, outcome = _best_of(candidates.schemes(form), max_growth)

@@ -95,6 +95,8 @@ def test_complex_numbers(saved, content):
     ("content", "message"),
     [
         ("1,5\n2,5\n3,25\n", "line 1: '1,5' could be a decimal comma"),
+        ("0,5\n1,5\n2,5\n", "line 1: '0,5' could be a decimal comma"),
+        ("[1, 1//6]", "line 1: '1//6' is not a number"),
         ("1,,3", "line 1: cell 2 is empty"),
         (",1,2", "line 1: cell 1 is empty"),
         ("0,1.5\n1,\n2,3.5\n", "line 2: it has 1 of the 2 cells"),

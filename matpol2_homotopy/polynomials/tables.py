@@ -50,8 +50,7 @@ def read_coefficients(text: str, descending: bool) -> Polynomial:
 
 
 def _by_power(table: Table, pairs: list[list[Exact]]) -> list[Exact]:
-    counts_up = len(pairs) > 2 and [power for power, _ in pairs] == list(range(len(pairs)))
-    if table.comma_in_doubt and not counts_up:
+    if table.comma_in_doubt:
         row = table.rows[0]
         raise row.refusal(
             f"{','.join(row.cells)[:40]!r} could be a decimal comma or two numbers; "

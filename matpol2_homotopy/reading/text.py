@@ -12,8 +12,9 @@ from .table import Table
 
 _COMMENT = re.compile(
     r"\(\*.{0,2000}?\*\)"
-    # Not a spreadsheet's #N/A or #DIV/0!, and not the percent sign of 5% or 5 %.
-    r"|(?:#(?![A-Z/0]{3,6}[!?]|N/A)|//|(?:^|(?<=[;,\]]))%|(?<=\s)%(?![ \t]*+(?:$|[,;\t])))[^\n]*+",
+    r"|#(?![A-Z/0]{3,6}[!?]|N/A)[^\n]*+"  # but not a spreadsheet's #N/A or #DIV/0!
+    r"|//(?! *+[0-9]++ *+(?:$|[,;\]]))[^\n]*+"  # but not Julia's 1//6
+    r"|(?:(?:^|(?<=[;,\]]))%|(?<=\s)%(?![ \t]*+(?:$|[,;\t])))[^\n]*+",  # but not 5% or 5 %
     re.MULTILINE | re.DOTALL,
 )
 # These cannot be inside a JSON string. The last is the fence of a block pasted from Markdown.
@@ -108,11 +109,8 @@ def _is_title(line: str, following: str) -> bool:
     labels = not numbers and all(re.fullmatch(r"[^\W\d]\w*+", token) for token in tokens)
     # "about 1" right above the numbers is more likely one of them than a title.
     set_apart = bool(_SIZE.match(line)) or not re.match(r"\W*+[0-9]", following)
-    return (
-        bool(tokens)
-        and starts_with_letter
-        and (words + set_apart > max(numbers, set_apart) or labels)
-    )
+    mostly_words = words > numbers or (set_apart and words == numbers > 0)
+    return starts_with_letter and (mostly_words or labels)
 
 
 def _is_word(token: str) -> bool:
