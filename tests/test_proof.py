@@ -36,7 +36,8 @@ def test_all_roots_earn_the_verdict(points):
 
 
 def test_a_dropped_root_loses_the_verdict(points):
-    assert (verdict(points[1:]).certified, verdict(points[1:]).complete) == (34, False)
+    for rest in (points[1:], points[:-1]):
+        assert (verdict(rest).certified, verdict(rest).complete) == (34, False)
 
 
 def test_a_doubled_root_loses_the_verdict(points):

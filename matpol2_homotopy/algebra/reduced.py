@@ -82,5 +82,8 @@ class ReducedSystem:
             for equation in self.expand(generators, convert)
         )
 
+    def __hash__(self) -> int:
+        return hash(self.pi[-1])  # it keys a cache for every root, and fractions hash slowly
+
     def __repr__(self) -> str:
         return f"<ReducedSystem: {self.s} equations in {', '.join(self.unknowns)}>"

@@ -93,7 +93,9 @@ def _run(
         for batch in work.map(stage, follow, paths, size):
             ended += batch
     finally:
-        found.add("builtin", (path.root for path in ended if path.root))
+        roots = [path.root for path in ended if path.root]
+        mirrored = [root.conjugate() for root in roots if found.system.is_real and not root.real]
+        found.add("builtin", roots + mirrored)
     if found.missing > 0:
         work.check()
     return ended

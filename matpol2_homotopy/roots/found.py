@@ -25,7 +25,7 @@ from .certify import Enclosure, certify, first_overlaps
 from .report import Bound, Root, Roots
 
 # What a search may spend on a Gröbner count, within an engine's reach and beyond it.
-_COUNT_SECONDS = 120.0
+_COUNT_SECONDS = 300.0
 _LONG_SHOT_SECONDS = 10.0
 
 
@@ -45,11 +45,8 @@ class Found:
         self._counted = False
 
     def add(self, solver: str, enclosures: Iterable[Enclosure]) -> None:
-        """Keep those of `enclosures`, and of their conjugates, that are new."""
-        offered = list(enclosures)
-        if self.system.is_real:
-            offered += [root.conjugate() for root in offered if not root.real]
-        known, everything = len(self.simple), [*self.simple, *offered]
+        """Keep those of `enclosures` that are new."""
+        known, everything = len(self.simple), [*self.simple, *enclosures]
         first = first_overlaps(everything)
         self.simple = [root for i, root in enumerate(everything) if first[i] == i]
         self.by_solver[solver] += len(self.simple) - known
