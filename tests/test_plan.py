@@ -35,7 +35,7 @@ def check(scheme, coefficients, limit=20):
         ("exp", 20, 5, "degree20"),
         ("exp", 30, 7, "6s"),
         ("exp", 36, 8, "wide"),
-        ("exp", 42, 9, "6s"),
+        pytest.param("exp", 42, 9, "6s", marks=pytest.mark.slow),
         ("cos_sqrt", 18, 5, "wide"),
         ("cos_sqrt", 30, 8, "6s"),
         ("(1+x)^18", None, 5, "wide"),
@@ -117,6 +117,7 @@ def test_the_lowest_degrees(coefficients, products):
     assert scheme([[2.0]]) == np.polyval(coefficients[::-1], 2.0)
 
 
+@pytest.mark.slow
 def test_degree_1000_is_rescaled_into_range():
     scheme = plan("exp", degree=1000)
     assert (scheme.products, scheme.ps_products) == (61, 62)

@@ -62,19 +62,18 @@ def check_row(result, degree, real, error):
     assert float(f"{result.best.error.double:.3g}") == error
 
 
-@pytest.mark.parametrize(("name", "degree", "real", "error"), ROWS)
+def rows(slow_from, highest):
+    chosen = (row for row in ROWS if row[1] <= highest)
+    cases = [pytest.param(*row, marks=[pytest.mark.slow] * (row[1] >= slow_from)) for row in chosen]
+    return pytest.mark.parametrize(("name", "degree", "real", "error"), cases)
+
+
+@rows(slow_from=42, highest=42)
 def test_reference_figures_with_the_builtin_engine(name, degree, real, error):
     check_row(solved(name, degree, degree // 6), degree, real, error)
 
 
-@pytest.mark.parametrize(
-    ("name", "degree", "real", "error"),
-    [
-        pytest.param(*row, marks=[pytest.mark.slow] * (row[1] == 30 and row[0] != "exp"))
-        for row in ROWS
-        if row[1] <= 30
-    ],
-)
+@rows(slow_from=30, highest=30)
 def test_reference_figures_with_phcpack(require, name, degree, real, error):
     require(any(installations()), "PHCpack")
     result = solve(name, degree=degree, solver="phcpack")
