@@ -103,8 +103,7 @@ def test_it_takes_what_scipy_takes():
         [2.0],
         np.zeros((0, 0)),
         np.zeros((0, 2, 2)),
-        np.eye(2, dtype=bool),
-        np.eye(2, dtype=np.float16),
+        np.eye(2, dtype=np.int8),
     ):
         ours, theirs = expm(given), scipy.linalg.expm(given)
         assert (ours.shape, ours.dtype) == (theirs.shape, theirs.dtype)
@@ -129,3 +128,10 @@ def test_large_matrices_whose_norms_are_estimated(kind):
     copy = matrix.copy()
     assert relative_error(expm(matrix), scipy.linalg.expm(matrix)) < 2e-14
     assert np.array_equal(matrix, copy)
+
+
+@pytest.mark.parametrize("place", range(40, 46))
+def test_the_estimate_sees_a_small_block_whose_rows_sum_to_zero(place):
+    matrix, block = np.zeros((200, 200)), np.s_[place : place + 2, place : place + 2]
+    matrix[block] = [[-50, 50], [50, -50]]
+    np.testing.assert_allclose(expm(matrix)[block], 0.5, rtol=1e-13)

@@ -16,7 +16,7 @@ from matpol2_homotopy.exact import exact
 from matpol2_homotopy.roots.phcpack import installations
 
 COUNTS = {12: 12, 18: 35, 24: 105, 30: 319, 36: 967, 42: 2935}
-# Real roots and the least error in double precision, from an independent prototype. The logarithm's
+# Real roots and the least error in double precision, from an independent program. The logarithm's
 # errors up to degree 30 are also the paper's.
 REFERENCE = {
     "exp": [

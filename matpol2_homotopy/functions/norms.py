@@ -38,7 +38,8 @@ def _estimate(matrix: np.ndarray) -> np.ndarray:
     SciPy's would take each power apart, and draws on NumPy's global random state.
     """
     n = len(matrix)
-    probes = np.random.default_rng(0).choice([-1, 1], (n, _PROBES))
+    # Random signs would cancel exactly on a block such as [[-1, 1], [1, -1]]; real numbers do not.
+    probes = np.random.default_rng(0).uniform(-1, 1, (n, _PROBES))
     probes[:, 0] = 1
     first, images = _follow(matrix, matrix @ (probes / n).astype(matrix.dtype))
     # Row j of (B^k)* · signs is large where column j of B^k is; each power joins in its turn.
