@@ -7,7 +7,7 @@ from .algebra.inner import inner_stage
 from .algebra.reduced import ReducedSystem
 from .balls import snap, to_ball
 from .polynomials import Polynomial
-from .roots.certify import Enclosure
+from .roots.certify import LEAST_BITS, Enclosure
 from .roots.refine import refine
 from .schemes.forms import Form
 from .schemes.scheme import Scheme
@@ -22,12 +22,12 @@ def schemes_of_root(
     def drafts(bits: int) -> Iterator[Draft]:
         if not (refined := refine(system, root, bits)):
             raise TooCoarse
-        return drafts_of_root(polynomial, system, refined, real_only)
+        return _drafts(polynomial, system, refined, real_only)
 
-    return settle(polynomial, drafts, digits, root.bits - 128 + 4 * system.spread)
+    return settle(polynomial, drafts, digits, root.bits - LEAST_BITS + 4 * system.spread)
 
 
-def drafts_of_root(
+def _drafts(
     polynomial: Polynomial, system: ReducedSystem, root: Enclosure, real_only: bool
 ) -> Iterator[Draft]:
     """The same in balls, at the working precision."""

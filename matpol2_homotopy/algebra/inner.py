@@ -92,18 +92,19 @@ def _leading_coefficients(y0: Sequence[acb], h: Sequence[acb], r: Sequence[acb])
         term = (e * y0[2 * s - j] + r[2 * s - j]).left_shift(2 * j - 2)
         numerators.append((term - cross) * 0.5)
     equation = [snap(c) for c in (numerators[-1] - d.left_shift(2 * s - 4) * h[1]).coeffs()]
-    present = [k for k, c in enumerate(equation) if not c.is_zero()]
-    if not present:
+    if all(c.is_zero() for c in equation):
         # Any d will do. These make a coefficient vanish, which keeps the growth low.
         return [x for x in (h[s], r[-1].sqrt()) if not x.is_zero()]
-    return polynomial_roots(equation[present[0] : present[-1] + 1])
+    return nonzero_roots(equation)
 
 
-def polynomial_roots(coefficients: Sequence[acb]) -> list[acb]:
-    """A ball around each root. A root of multiplicity μ comes μ times, in wider balls."""
-    poly, degree, bits = acb_poly(list(coefficients)), len(coefficients) - 1, ctx.prec
-    if degree == 0:
+def nonzero_roots(equation: Sequence[acb]) -> list[acb]:
+    """A ball around each root but 0. One of multiplicity μ comes μ times, in wider balls."""
+    present = [k for k, c in enumerate(equation) if not c.contains(0)]
+    if len(present) < 2:
         return []
+    coefficients = [snap(c) for c in equation[present[0] : present[-1] + 1]]
+    poly, degree, bits = acb_poly(coefficients), len(coefficients) - 1, ctx.prec
     # FLINT wants simple roots, exact coefficients and, for speed, roots near 1 in size.
     sizes = abs(coefficients[0] / coefficients[-1]).mid()
     scale = arb(2) ** int((sizes.log_base(2) / degree).mid().floor().unique_fmpz())

@@ -19,6 +19,7 @@ from ..output import check_writable, write_file
 from ..plan import MAX_GROWTH, plan
 from ..polynomials import Polynomial, as_polynomial
 from ..reading.matrices import matrix_text, read_matrix, write_matrix
+from ..schemes.cost import choose_s
 from ..schemes.scheme import Scheme
 from ..solve import count, reduced_system, solve
 from ..storage import load, to_json
@@ -47,13 +48,9 @@ def _note(text: str) -> None:
 
 
 def _polynomial(options: Namespace) -> Polynomial:
-    polynomial = as_polynomial(
+    return as_polynomial(
         options.poly, options.degree, digits=options.digits, descending=options.descending
     )
-    if options.command == "system":  # the other commands' summaries and JSON carry the notes
-        for note in polynomial.notes:
-            _note(note)
-    return polynomial
 
 
 def _report(options: Namespace, document: Callable[[], str], summary: Callable[[], str]) -> str:
@@ -64,11 +61,13 @@ def _report(options: Namespace, document: Callable[[], str], summary: Callable[[
     return text if options.json else summary()
 
 
-def _deliver(options: Namespace, content: str) -> str:
-    if not options.output:
-        return content
-    write_file(options.output, content)
-    return ""
+def _deliver(options: Namespace, content: str | bytes) -> str:
+    if options.output:
+        write_file(options.output, content)
+        return ""
+    if isinstance(content, bytes):
+        raise InputError("a .mat file is binary; name it with -o FILE")
+    return content
 
 
 def _solve(options: Namespace) -> str:
@@ -96,8 +95,8 @@ def _plan(options: Namespace) -> str:
 
 def _count(options: Namespace) -> str:
     polynomial = _polynomial(options)
-    s = reduced_system(polynomial, options.s).s
-    found = count(polynomial, s, engine=options.engine, time_limit=options.time_limit)
+    found = count(polynomial, options.s, engine=options.engine, time_limit=options.time_limit)
+    s = choose_s(polynomial.degree, options.s)
     facts = {"degree": polynomial.degree, "s": s, "count": found.total, "isolated": found.isolated}
     document = (
         facts | asdict(found) | {"rounded_to": polynomial.rounded_to, "notes": polynomial.notes}
@@ -108,7 +107,10 @@ def _count(options: Namespace) -> str:
 
 
 def _system(options: Namespace) -> str:
-    system = reduced_system(_polynomial(options), options.s)
+    polynomial = _polynomial(options)
+    for note in polynomial.notes:  # there is no summary to carry them
+        _note(note)
+    system = reduced_system(polynomial, options.s)
     text = WRITERS[options.to](system)
     if options.plot:
         plots.plot_elimination(system.s, options.plot)
@@ -154,13 +156,7 @@ def _export(options: Namespace) -> str:
     # MATLAB calls a function by the name of its file.
     stem = Path(options.output).stem if options.to == "matlab" and options.output else ""
     name = options.name or (stem if is_function_name(stem) else DEFAULT_NAME)
-    content = export(_saved_scheme(options), options.to, name)
-    if isinstance(content, str):
-        return _deliver(options, content)
-    if not options.output:
-        raise InputError("a .mat file is binary; name it with -o FILE")
-    write_file(options.output, content)
-    return ""
+    return _deliver(options, export(_saved_scheme(options), options.to, name))
 
 
 COMMANDS: dict[str, Callable[[Namespace], str]] = {

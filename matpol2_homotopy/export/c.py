@@ -1,6 +1,6 @@
 """Stand-alone C99 on CBLAS."""
 
-from ..schemes.program import ARGUMENT, IDENTITY, Combination, Program
+from ..schemes.program import IDENTITY, Combination, Program, is_node
 from ..schemes.scheme import Scheme
 from .common import description, literal, rounded_weights
 
@@ -88,16 +88,14 @@ def _body(program: Program, kind: str) -> tuple[list[str], int]:
     for step in program.steps:
         lines.append("")
         factors = [
-            terms[0].node
-            if len(terms) == 1 and terms[0].slot is None
-            else form(step.name + side, terms)
+            terms[0].node if is_node(terms) else form(step.name + side, terms)
             for side, terms in (("_left", step.left), ("_right", step.right))
             if terms
         ]
         form(step.name, step.addend)
         if factors:
             lines.append(f"multiply(n, {step.name}, {factors[0]}, {factors[1]});")
-        for name in held.keys() - {step.name, ARGUMENT}:
+        for name in held.keys() - {step.name}:
             if last_use.get(name, step.name) == step.name:
                 del held[name]
     return [*lines, "", f"memcpy(result, {program.steps[-1].name}, bytes);"], buffers

@@ -1,6 +1,6 @@
 """The .cgr text of GraphMatFun.jl, which is also valid MATLAB."""
 
-from ..schemes.program import IDENTITY, Combination, Term
+from ..schemes.program import IDENTITY, Combination, Term, is_node
 from ..schemes.scheme import Scheme
 from .common import description, literal, rounded_weights
 
@@ -23,7 +23,7 @@ def cgr(scheme: Scheme, _: str) -> str:
         return name
 
     def factor(name: str, terms: Combination) -> str:
-        return terms[0].node if terms == (Term(terms[0].node),) else combine(name, terms)
+        return terms[0].node if is_node(terms) else combine(name, terms)
 
     for step in scheme.program.steps:
         addend = step.addend

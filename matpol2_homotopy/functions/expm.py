@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import InputError
 from ..ieee import Precision
 from ..schemes.dense import diagonal
-from ..schemes.evaluate import as_square_array
+from ..schemes.evaluate import as_square_array, precision_of
 from .norms import log_power_norms
 from .taylor_table import taylor_table
 
@@ -56,7 +56,7 @@ def _exponentials(a: np.ndarray) -> np.ndarray:
         halvings = np.where(wild, np.maximum(size - room, 0), 0)
         square = _halved(a, halvings) @ _halved(a, halvings)
         norms = log_power_norms(square)
-    rows, squarings = _choose(norms, "single" if np.finfo(a.dtype).bits == 32 else "double")
+    rows, squarings = _choose(norms, precision_of(a.dtype))
     square, squarings = _halved(square, 2 * squarings, out=square), squarings + halvings
 
     result = a

@@ -12,7 +12,7 @@ from ..plan import MAX_GROWTH, choose
 from ..planning.candidates import Candidates
 from ..polynomials import Polynomial, as_polynomial
 from ..polynomials.bases import NOTABLE_LOSS
-from ..schemes.evaluate import as_operand
+from ..schemes.evaluate import as_operand, precision_of
 from ..schemes.scheme import Scheme
 
 # Faster than most machines, so that the time a product takes is not overrated.
@@ -35,7 +35,7 @@ def polyvalm(coefficients: Any, A: Any, *, identity: Any = None, **reading: Any)
     precision: Precision = "double"
     seconds = 0.0
     if unit is None:
-        precision = "single" if np.finfo(matrix.dtype).bits == 32 else "double"
+        precision = precision_of(matrix.dtype)
         # Twice the bytes take twice as long, and complex numbers twice as long again.
         flops = (
             2 * matrix.size * matrix.shape[-1] * matrix.itemsize / 8 * (1 + np.iscomplexobj(matrix))

@@ -12,7 +12,7 @@ from typing import Any
 
 from flint import acb, acb_poly, fmpq_mpoly_ctx, fmpq_poly
 
-from ..algebra.inner import inner_stage, polynomial_roots
+from ..algebra.inner import inner_stage, nonzero_roots
 from ..algebra.series import divide, square_root
 from ..balls import snap, to_ball
 from ..exact import to_fmpq
@@ -62,11 +62,10 @@ def _eliminate(pi: Sequence[Any], i2: Any, i1: Any) -> tuple[list[Any], list[Any
 
 
 def _real_roots(coefficients: Sequence[acb]) -> list[acb]:
-    present = [k for k, c in enumerate(coefficients) if not c.contains(0)]
-    if not present:
+    if all(c.contains(0) for c in coefficients):
         return []
-    roots = polynomial_roots([snap(c) for c in coefficients[present[0] : present[-1] + 1]])
-    return [root for root in roots if root.imag == 0] + [acb(0)] * (present[0] > 0)
+    roots = [root for root in nonzero_roots(coefficients) if root.imag == 0]
+    return [*roots, acb(0)] if coefficients[0].contains(0) else roots
 
 
 def _solutions(pi: Sequence[acb], i2: acb, i1: acb) -> Iterator[list[acb]]:

@@ -19,6 +19,7 @@ from ..schemes.settle import Draft, settle
 from .landscape import Landscape
 
 _STARTS = 6000
+_TRIES = 16  # values of d for each start
 _FAMILIES = 48  # lines of descent that are followed, each with this many offspring a generation:
 _OFFSPRING = 16
 _GENERATIONS = 45
@@ -58,10 +59,10 @@ def _search(
     seeds = roots.real if roots.size else np.append(np.ones(s), 0)[:, None]
     seeds = seeds[:, np.arange(_STARTS) % seeds.shape[1]]
     u = scatter(seeds, 10 ** rng.uniform(-2, 0.5, _STARTS), steps=20)
-    u = np.repeat(u[:, np.argsort(landscape.outer_growth(u))[: _STARTS // 8]], 16, axis=1)
+    u = np.repeat(u[:, np.argsort(landscape.outer_growth(u))[: _STARTS // 8]], _TRIES, axis=1)
     d = abs(u[0]) * rng.choice([-1, 1], u.shape[1]) * 10 ** rng.uniform(-2, 1, u.shape[1])
     value = growth(u, d)
-    best = np.arange(0, len(d), 16) + value.reshape(-1, 16).argmin(axis=1)
+    best = _best_of_each(value, _TRIES)
     best = best[np.argsort(value[best])[:_FAMILIES]]
     u, d, value, reach = u[:, best], d[best], value[best], np.full(_FAMILIES, 0.2)
 
@@ -70,15 +71,18 @@ def _search(
         new_u = scatter(np.repeat(u, _OFFSPRING, axis=1), spread, steps=5)
         new_d = np.repeat(d, _OFFSPRING) * (1 + 2 * spread * rng.normal(size=len(spread)))
         new_value = growth(new_u, new_d)
-        child = np.arange(0, len(spread), _OFFSPRING) + new_value.reshape(-1, _OFFSPRING).argmin(
-            axis=1
-        )
+        child = _best_of_each(new_value, _OFFSPRING)
         better = new_value[child] < value
         u, d = np.where(better, new_u[:, child], u), np.where(better, new_d[child], d)
         value = np.minimum(value, new_value[child])
         reach = np.where(better, np.sqrt(reach * spread[child]) * 1.3, reach / 2)
     order = [i for i in np.argsort(value)[:3] if np.isfinite(value[i])]
     return list(landscape.coefficients(u, d, constant_in_y1).T[order])
+
+
+def _best_of_each(values: np.ndarray, size: int) -> np.ndarray:
+    """The index of the least value in each run of `size`."""
+    return np.arange(0, len(values), size) + values.reshape(-1, size).argmin(axis=1)
 
 
 def _refined(

@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -42,10 +42,9 @@ class BasisSeries:
         one: Any,
         number: Callable[[Any], Any],
         multiply: Callable[[Any, Any], Any] = operator.mul,
-        coefficients: Sequence[Exact | int] | None = None,
     ) -> Any:
         """The value at x in any ring, by Clenshaw's recurrence: one product a degree."""
-        terms = self.coefficients if coefficients is None else coefficients
+        terms = self.coefficients
         slope = (self.window[1] - self.window[0]) / (self.domain[1] - self.domain[0])
         y = number(slope) * x + number(self.window[0] - slope * self.domain[0]) * one
         value, later = number(terms[-1]) * one, number(0) * one
@@ -61,7 +60,7 @@ class BasisSeries:
     def monomial(self) -> tuple[Exact, ...]:
         x, one = fmpq_poly([0, 1]), fmpq_poly([1])
         real, imag = (
-            self.clenshaw(x, one, to_fmpq, coefficients=parts)
+            replace(self, coefficients=parts).clenshaw(x, one, to_fmpq)
             for parts in zip(*((c.real, c.imag) for c in self.coefficients), strict=True)
         )
         powers = range(len(self.coefficients))

@@ -10,8 +10,8 @@ from .table import Row, Table, split_at_spaces, unquoted
 
 #: An optional assignment and constructor, then a bracket that opens on a number or on a row.
 OPENING = re.compile(
-    r"[ \t]*+(?:\w++\s*+(?::?=|<-)\s*+)?(?P<call>(?:(?:np|numpy)\.)?(?:as)?array\(\s*+|sym\()?"
-    r"(?:(?P<open>[\[{])(?=\s*+(?:[-+.0-9\[\]{(\"']|[\w.]++\(|(?i:nan|inf|null|i|j)\b))"
+    r"[ \t]*+(?:\w++\s*+(?::?=|<-)\s*+)?(?:(?:(?:np|numpy)\.)?(?:as)?array\(\s*+|sym\()?"
+    r"(?:[\[{](?=\s*+(?:[-+.0-9\[\]{(\"']|[\w.]++\(|(?i:nan|inf|null|i|j)\b))"
     r"|(?P<tuple>\()(?=\s*+[-+.0-9]++[^()]*,[^()]*+\)\s*+\Z))"
 )
 _CLOSING = re.compile(r"(?P<turn>\.?')?\s*+(?:,\s*+dtype=[\w.]++)?\s*+\)?\s*+;?\s*+")

@@ -158,7 +158,10 @@ def _follow_precise(
     def advance(lanes: np.ndarray, **mode: Any) -> None:
         if lanes.any():
             homotopy = PreciseHomotopy(route, bits, **mode)
-            times, tolerance = homotopy.time_of(tau[lanes]), TOLERANCE * math.sqrt(128 / bits)
+            times, tolerance = (
+                homotopy.time_of(tau[lanes]),
+                TOLERANCE * math.sqrt(_PRECISIONS[0] / bits),
+            )
             points[:, lanes], times = track(homotopy, points[:, lanes], times, deadline, tolerance)
             tau[lanes] = homotopy.tau_of(times)
 

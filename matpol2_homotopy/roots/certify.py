@@ -20,7 +20,7 @@ from .ball_system import BallSystem, approximate_solve
 
 _NEWTON_STEPS = 10
 _INFLATIONS = 3
-_LEAST_BITS = 128
+LEAST_BITS = 128
 # Enough for a root to be printed, and rounded, the same way whichever path reached it.
 _ACCURACY = arb(2) ** -70
 
@@ -55,7 +55,7 @@ def certify(system: ReducedSystem, point: Iterable[Any], bits: int = 0) -> Enclo
 
     The precision starts at `bits` and doubles for as long as rounding is what stands in the way.
     """
-    bits = max(bits, _LEAST_BITS)
+    bits = max(bits, LEAST_BITS)
     limit = 8 * bits + 8 * system.spread
     while bits <= limit:
         with working_precision(bits):
@@ -134,7 +134,7 @@ def first_overlaps(enclosures: Sequence[Enclosure]) -> list[int]:
     The boxes that get their own index are pairwise disjoint, so their roots are distinct.
     """
     # Boxes can meet only if their images under a linear form do; sorting finds those pairs.
-    with working_precision(_LEAST_BITS):
+    with working_precision(LEAST_BITS):
         images = [_project(enclosure.box) for enclosure in enclosures]
         ends = [(image.lower(), image.upper()) for image in images]
     first = list(range(len(enclosures)))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .program import ARGUMENT, IDENTITY, Combination, Program
+from .program import ARGUMENT, IDENTITY, Combination, Program, is_node
 
 _CHUNK = 2**14  # entries of each matrix that are combined at a time, in cache
 
@@ -47,9 +47,8 @@ class DenseProgram:
                 continue
             inputs = []
             for i, terms in enumerate(filter(None, (step.left, step.right, step.addend))):
-                is_node = len(terms) == 1 and terms[0].slot is None
-                inputs.append(terms[0].node if is_node else f"{step.name}.{i}")
-                if not is_node:
+                inputs.append(terms[0].node if is_node(terms) else f"{step.name}.{i}")
+                if not is_node(terms):
                     sums[inputs[-1]] = terms
                     order.append(inputs[-1])
             order.append(_Multiply(step.name, tuple(inputs)))

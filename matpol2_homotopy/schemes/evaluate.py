@@ -12,7 +12,7 @@ import numpy as np
 from ..balls import to_mpmath
 from ..errors import InputError
 from ..exact import Exact, scientific_text
-from ..ieee import FORMATS
+from ..ieee import FORMATS, Precision
 from .dense import DenseProgram
 from .program import Program
 
@@ -61,6 +61,10 @@ def as_square_array(matrix: Any, least_dimensions: int = 0) -> np.ndarray:
         raise InputError(f"a {type(matrix).__name__} is not an array; pass its identity= as well")
     _order(array.shape)
     return array if array.dtype == object else array.astype(_floating(array.dtype), copy=False)
+
+
+def precision_of(dtype: np.dtype) -> Precision:
+    return "single" if np.finfo(dtype).bits == 32 else "double"
 
 
 def _order(shape: tuple[int, ...]) -> int:
@@ -134,6 +138,6 @@ class Evaluator:
 def _rounded(weight: Exact, dtype: np.dtype) -> Any:
     real = np.finfo(dtype)
     if real.bits <= 64:
-        return FORMATS["single" if real.bits == 32 else "double"].round(weight)
+        return FORMATS[precision_of(dtype)].round(weight)
     parts = [real.dtype.type(scientific_text(Fraction(x), 40)) for x in (weight.real, weight.imag)]
     return parts[0] + 1j * parts[1] if weight.imag else parts[0]

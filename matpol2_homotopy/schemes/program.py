@@ -31,6 +31,11 @@ class Term(NamedTuple):
 Combination = tuple[Term, ...]
 
 
+def is_node(terms: Combination) -> bool:
+    """Whether the combination is one node as it stands, with nothing to compute."""
+    return len(terms) == 1 and terms[0].slot is None
+
+
 @dataclass(frozen=True)
 class Step:
     """name = left · right + addend. A step with no product has empty factors."""
@@ -68,7 +73,7 @@ class Program:
 
         def factor(terms: Combination) -> str:
             text = " + ".join(map(term, terms))
-            return text if len(terms) == 1 and terms[0].slot is None else f"({text})"
+            return text if is_node(terms) else f"({text})"
 
         def right_side(step: Step) -> str:
             product = [f"{factor(step.left)}{times}{factor(step.right)}"] if step.left else []
