@@ -1,10 +1,12 @@
-"""What release 0.1 promised: its files open whole, and programs written against it still run.
+"""What each release promised: its files open whole, and programs written against it still run.
 
-The files in data/ were written by that release. Never write them again.
+The files in data/ were written by those releases. Never write them again.
 """
 
+import importlib
 import inspect
 import json
+import pickle
 
 import numpy as np
 import pytest
@@ -16,8 +18,20 @@ from matpol2_homotopy.cli import main
 from matpol2_homotopy.storage import to_json
 
 DATA = ROOT / "tests" / "data"
-FILES = sorted([*DATA.glob("format-1-*.json"), *DATA.glob("release-0.1/*.json")])
-INTERFACE = json.loads((DATA / "interface-0.1.json").read_text())
+FILES = sorted([*DATA.glob("format-1-*.json"), *DATA.glob("release-*/*.json")])
+INTERFACES = {path.stem: json.loads(path.read_text()) for path in sorted(DATA.glob("interface-*"))}
+
+
+def released(part):
+    return [
+        pytest.param(name, value, id=f"{release}-{name}")
+        for release, interface in INTERFACES.items()
+        for name, value in interface[part].items()
+    ]
+
+
+def file_name(path):
+    return f"{path.parent.name}-{path.stem}"
 
 
 def assert_holds(new, old, where=""):
@@ -32,14 +46,26 @@ def assert_holds(new, old, where=""):
         assert new == (pytest.approx(old, 1e-4, 0) if isinstance(old, float) else old), where
 
 
-@pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
-def test_a_released_file_opens_whole_and_runs(path):
-    item = load(path)
+def assert_is_the_file_and_runs(item, path):
     assert_holds(json.loads(to_json(item)), json.loads(path.read_text()))
     if scheme := getattr(item, "best", item):
         matrix = np.array([[0.25, -0.125], [0.0625, 0.125]])
+        if scheme.interval:
+            low, high = scheme.interval
+            matrix = low * np.eye(2) + (high - low) * np.array([[0.75, 0.125], [0.125, 0.25]])
         truth = horner(scheme.polynomial.coefficients, matrix)
         assert relative_error(scheme(matrix), truth) < 1e-13
+
+
+@pytest.mark.parametrize("path", FILES, ids=file_name)
+def test_a_released_file_opens_whole_and_runs(path):
+    assert_is_the_file_and_runs(load(path), path)
+
+
+@pytest.mark.parametrize("path", sorted(DATA.glob("release-*/*.pickle")), ids=file_name)
+def test_a_released_pickle_loads_whole_and_runs(path):
+    """Each was pickled after a call, so it holds that release's compiled program too."""
+    assert_is_the_file_and_runs(pickle.loads(path.read_bytes()), path.with_suffix(".json"))
 
 
 def test_a_released_mat_file_opens():
@@ -65,10 +91,12 @@ def assert_takes(function, released):
     assert all(p.default is not p.empty for p in parameters.values())
 
 
-@pytest.mark.parametrize("name", INTERFACE["names"])
-def test_a_released_name_keeps_its_signature_and_members(name):
-    released, item = INTERFACE["names"][name], getattr(matpol2_homotopy, name)
+@pytest.mark.parametrize(("name", "released"), released("names"))
+def test_a_released_name_keeps_its_module_signature_and_members(name, released):
+    item = getattr(matpol2_homotopy, name)
     assert name in matpol2_homotopy.__all__
+    if "module" in released:
+        assert getattr(importlib.import_module(released["module"]), name) is item
     if "parameters" in released:
         assert_takes(item, released["parameters"])
     if inspect.isclass(item):
@@ -79,8 +107,8 @@ def test_a_released_name_keeps_its_signature_and_members(name):
             assert_takes(getattr(item, method), parameters)
 
 
-@pytest.mark.parametrize("command", INTERFACE["flags"])
-def test_a_released_command_keeps_its_flags(command, capsys):
+@pytest.mark.parametrize(("command", "flags"), released("flags"))
+def test_a_released_command_keeps_its_flags(command, flags, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])
-    assert set(INTERFACE["flags"][command]) <= set(capsys.readouterr().out.replace(",", "").split())
+    assert set(flags) <= set(capsys.readouterr().out.replace(",", "").split())
