@@ -10,9 +10,10 @@ import scipy.linalg
 from support import ROOT, U, relative_error, run_counted
 
 from matpol2_homotopy import expm
-from matpol2_homotopy.functions.norms import frobenius, power_bound, two_norm
+from matpol2_homotopy.functions.norms import power_bound, two_norm
 from matpol2_homotopy.functions.tables import read_table
 from matpol2_homotopy.functions.taylor_table import proved_theta, taylor_table, theta
+from matpol2_homotopy.schemes.arrays import frobenius
 
 FUNCTIONS = {
     "expm": mpmath.expm1,
@@ -101,6 +102,5 @@ def test_norms_of_powers_and_the_exponential_that_they_choose(kind, n):
 @pytest.mark.parametrize("size", [0, 1e-300, 1e-160, 1, 1e160, 1e300])
 def test_a_norm_whose_square_is_out_of_range(size):
     matrix = size * np.array([[3, 0], [4j, 0]])
-    with np.errstate(all="ignore"):
-        norms = [frobenius(matrix), *frobenius(np.array([matrix, matrix.T]))]
+    norms = [frobenius(matrix), *frobenius(np.array([[matrix, matrix.T]]))[0]]
     assert norms == pytest.approx([5 * size] * 3, 1e-15, 0)

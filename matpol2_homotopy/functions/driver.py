@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from ..schemes.arrays import as_square_array
+from ..schemes.arrays import as_square_array, frobenius
 from ..schemes.dense import DenseProgram
-from .norms import frobenius, product
+from .norms import product
 from .tables import Ladder, Series, ladder
 
 Multiply = Callable[[np.ndarray, np.ndarray], np.ndarray]

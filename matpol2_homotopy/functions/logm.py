@@ -18,9 +18,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..schemes.arrays import diagonal
+from ..schemes.arrays import diagonal, frobenius
 from .driver import as_matrices, is_triangular
-from .norms import EXACT_UP_TO, frobenius, spectral_radius, two_norm
+from .norms import EXACT_UP_TO, spectral_radius, two_norm
 from .tables import Series, ladder
 
 _SERIES = Series("logm", first=8)

@@ -4,10 +4,12 @@ They are Frobenius norms, which bound the 2-norm from above and take one pass wi
 """
 
 import math
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
+
+from ..schemes.arrays import frobenius, safe_range
 
 #: Up to this order a product is cheaper than Python's overhead for estimating it.
 EXACT_UP_TO = 100
@@ -18,32 +20,6 @@ _PROBES = 8
 def product(x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """x @ y, by the call that has less overhead."""
     return x.dot(y) if x.ndim == 2 else x @ y
-
-
-@cache
-def _range(dtype: np.dtype) -> tuple[float, float, float]:
-    """The least normal number, and the limits between which a sum of squares can be trusted."""
-    info = np.finfo(dtype if np.finfo(dtype).bits <= 64 else float)
-    return float(info.tiny), float(info.tiny / info.eps), float(info.max)
-
-
-def frobenius(matrices: np.ndarray) -> Any:
-    """The norm of a matrix, or of each in a stack, also where its square is out of range."""
-    _, low, high = _range(matrices.dtype)
-    if matrices.ndim == 2:
-        total = float(np.vdot(matrices, matrices).real)
-        return math.sqrt(total) if low < total < high else float(_rescaled(matrices[None])[0])
-    totals = np.einsum("kij,kij->k", matrices.conj(), matrices).real.astype(float)
-    norms, unsafe = np.sqrt(totals), ~((low < totals) & (totals < high))
-    if unsafe.any():
-        norms[unsafe] = _rescaled(matrices[unsafe])
-    return norms
-
-
-def _rescaled(matrices: np.ndarray) -> np.ndarray:
-    sizes = abs(matrices).astype(float, copy=False)
-    largest = sizes.max(axis=(1, 2), initial=np.finfo(float).tiny)
-    return largest * np.linalg.norm(sizes / largest[:, None, None], axis=(1, 2))
 
 
 @lru_cache(maxsize=4)
@@ -61,7 +37,7 @@ def _probed(matrices: np.ndarray) -> np.ndarray:
 
 
 def _normalised(block: np.ndarray) -> tuple[np.ndarray, Any]:
-    norm = frobenius(block) + _range(block.dtype)[0]
+    norm = frobenius(block) + safe_range(block.dtype)[0]
     return block / (norm if block.ndim == 2 else norm.astype(block.dtype)[:, None, None]), norm
 
 

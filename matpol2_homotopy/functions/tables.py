@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..schemes.arrays import precision_of
+from ..schemes.arrays import frobenius, precision_of
 from ..schemes.dense import DenseProgram
 from ..schemes.program import Program, Step, Term
-from .norms import EXACT_UP_TO, frobenius, power_bound
+from .norms import EXACT_UP_TO, power_bound
 
 if TYPE_CHECKING:
     from ..ieee import Precision

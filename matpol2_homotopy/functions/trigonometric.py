@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from ..schemes.arrays import diagonal
+from ..schemes.arrays import diagonal, frobenius
 from .driver import Method, Task, apply, evaluate
 from .expm import EXP
-from .norms import EXACT_UP_TO, frobenius, probes
+from .norms import EXACT_UP_TO, probes
 from .tables import Series
 
 # A tripling magnifies errors threefold, as the problem itself does, but ninefold where the sine is

@@ -1,5 +1,7 @@
 """Square NumPy arrays of floats, from whatever a user passes. It needs NumPy alone."""
 
+import math
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -49,3 +51,33 @@ def diagonal(matrices: np.ndarray, offset: int = 0) -> np.ndarray:
     view = matrices.diagonal(offset, -2, -1)
     view.setflags(write=matrices.flags.writeable)
     return view
+
+
+@cache
+def safe_range(dtype: np.dtype) -> tuple[float, float, float]:
+    """The least normal number, and the limits between which a sum of squares can be trusted."""
+    info = np.finfo(dtype if np.finfo(dtype).bits <= 64 else float)
+    return float(info.tiny), float(info.tiny / info.eps), float(info.max)
+
+
+def frobenius(matrices: np.ndarray) -> Any:
+    """The norm of a matrix, or of each in a stack (..., m, n), even if its square is out of range.
+
+    It is a double, and NaN for a matrix that is not finite.
+    """
+    _, low, high = safe_range(matrices.dtype)
+    if matrices.ndim == 2:
+        total = float(np.vdot(matrices, matrices).real)
+        return math.sqrt(total) if low < total < high else float(_rescaled(matrices[None])[0])
+    totals = np.einsum("...ij,...ij->...", matrices.conj(), matrices).real.astype(float)
+    norms, unsafe = np.sqrt(totals), ~((low < totals) & (totals < high))
+    if unsafe.any():
+        norms[unsafe] = _rescaled(matrices[unsafe])
+    return norms
+
+
+@np.errstate(all="ignore")
+def _rescaled(matrices: np.ndarray) -> np.ndarray:
+    sizes = abs(matrices).astype(float, copy=False)
+    largest = sizes.max(axis=(1, 2), initial=np.finfo(float).tiny)
+    return largest * np.linalg.norm(sizes / largest[:, None, None], axis=(1, 2))
