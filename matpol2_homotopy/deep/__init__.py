@@ -3,7 +3,7 @@
 `ladder` runs it. `structure` splits the polynomial into `recipes`. For each leaf of one, `search`
 tries `layouts` and `chains` by random `starts`, in floating point: `goals` scales the problem, and
 `descent` and `kernel` solve it. `nested` refines a solution and gives its steps to the `writer`,
-and `assembly` checks the whole scheme. docs/deep.md has the method. Nothing else imports Numba.
+and `assembly` checks the whole scheme. docs/deep.md has the method.
 """
 
 from .ladder import Attempt, deepen

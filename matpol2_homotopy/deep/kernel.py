@@ -5,22 +5,14 @@ cost more than the arithmetic. Numba compiles these functions on first use and k
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
-F = TypeVar("F", bound=Callable[..., Any])
+from ..jit import jit
 
-
-def compiled(function: F) -> F:
-    # Sums may be reordered, so that they vectorise; NaN and infinity keep their meaning.
-    options = {"fastmath": {"reassoc", "contract"}, "nogil": True, "error_model": "numpy"}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # there is no folder to write to
-        return numba.njit(**options)(function)
+# Sums may be reordered, so that they vectorise; NaN and infinity keep their meaning.
+compiled = jit(fastmath={"reassoc", "contract"}, nogil=True, error_model="numpy")
 
 
 class Shape(NamedTuple):
