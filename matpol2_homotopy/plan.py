@@ -137,6 +137,8 @@ def plan(
     stop = None
     with start_work(jobs, executor, time_limit, progress) as work:
         polynomial = read_source(coefficients, accuracy, radius, interval, basis, descending)
+        if tolerance and (fit := polynomial.approximation):
+            polynomial = replace(polynomial, approximation=replace(fit, tolerance=float(tolerance)))
         if interval := interval or own_interval(polynomial.trimmed(), radius):
             polynomial = polynomial.on(interval).trimmed()
             search = search_from_chebyshev_ps(polynomial, interval, precision, digits, max_growth)

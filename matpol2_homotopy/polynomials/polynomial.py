@@ -18,7 +18,7 @@ class Approximation:
 
     Parameters
     ----------
-    error, is_bound, where, curve
+    error, is_bound, where, curve, tolerance
         See each member.
 
     Examples
@@ -36,6 +36,8 @@ class Approximation:
     where: Interval | float
     #: Points of the range and the distance at each, for a plot. A saved file does not keep them.
     curve: tuple[tuple[float, float], ...] = field(default=(), compare=False, repr=False)
+    #: The error that was asked for, if any. A call of the scheme is judged beside it.
+    tolerance: float | None = field(default=None, compare=False)
 
     def __str__(self) -> str:
         size = f"at most {self.error:.2e}" if self.is_bound else f"about {self.error:.2e}"

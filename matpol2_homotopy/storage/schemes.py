@@ -50,6 +50,7 @@ def write_polynomial(polynomial: Polynomial, interval: Interval | None = None) -
         fields |= {"interval": interval, "chebyshev": series}
     if fit := polynomial.approximation:
         fields["approximation"] = {"error": fit.error, "is_bound": fit.is_bound, "where": fit.where}
+        fields["approximation"] |= {"tolerance": fit.tolerance} if fit.tolerance else {}
     return fields
 
 
@@ -75,7 +76,8 @@ def read_polynomial(fields: dict[str, Any]) -> Polynomial:
 def _read_approximation(fields: dict[str, Any]) -> Approximation:
     where = fields["where"]
     where = as_interval(where) if isinstance(where, list) else positive_number("a radius", where)
-    return Approximation(float(fields["error"]), fields["is_bound"] is True, where)
+    asked = positive_number("a tolerance", fields["tolerance"]) if "tolerance" in fields else None
+    return Approximation(float(fields["error"]), fields["is_bound"] is True, where, (), asked)
 
 
 def write_scheme(scheme: Scheme) -> dict[str, Any]:
