@@ -50,7 +50,7 @@ def timed(command, folder):
 
 def phc(system, folder):
     """Its time, and how many distinct roots of its answer can be certified."""
-    (folder / "system").write_text(phcpack_text(system))
+    (folder / "system").write_text(phcpack_text(system.equations))
     (folder / "log").unlink(missing_ok=True)
     seconds = timed(["phc", "-b", "-01", "system", "log"], folder).seconds
     points = read_solutions((folder / "system").read_text(), system.unknowns)
@@ -61,7 +61,8 @@ def bertini(system, folder):
     """The same for Bertini 2, with its default settings."""
     if not find_spec("bertini"):
         raise SystemExit("this part needs Bertini 2: pip install bertini2")
-    equations = "".join(phcpack_text(system).lower().split()[1:]).replace("e+", "e").split(";")[:-1]
+    text = phcpack_text(system.equations)
+    equations = "".join(text.lower().split()[1:]).replace("e+", "e").split(";")[:-1]
     names = [f"f{i}" for i in range(system.s)]
     lines = [f"variable_group {','.join(system.unknowns)};", f"function {','.join(names)};"]
     lines += [f"{name} = {f.lstrip('+')};" for name, f in zip(names, equations, strict=True)]
@@ -73,7 +74,7 @@ def bertini(system, folder):
 
 def msolve(system, folder):
     """Its time over the rationals, and the number of real roots that it isolates."""
-    (folder / "system").write_text(msolve_text(system))
+    (folder / "system").write_text(msolve_text(system.equations))
     run = timed([find_msolve(), "-f", "system"], folder)
     boxes = json.loads(re.sub(r"[0-9^/ -]*[0-9]", "0", run.output.strip().rstrip(":")))[1][1]
     return run.seconds, len(boxes)

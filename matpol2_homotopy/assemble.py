@@ -5,7 +5,7 @@ from functools import partial
 
 from flint import acb
 
-from .algebra.elimination import back_substitute, leading_factor
+from .algebra.elimination import Order, back_substitute, leading_factor
 from .algebra.inner import InnerStage, Split
 from .algebra.reduced import ReducedSystem
 from .balls import snap, to_ball
@@ -21,6 +21,7 @@ from .schemes.settle import TooCoarse
 def schemes_of_root(
     polynomial: Polynomial,
     system: ReducedSystem,
+    order: Order,
     root: Enclosure,
     digits: int,
     real_only: bool,
@@ -34,21 +35,26 @@ def schemes_of_root(
     def branches(bits: int) -> Iterator[Branch]:
         if not (refined := refine(system, root, bits)):
             raise TooCoarse
-        return _branches(polynomial, system, refined, real_only, families)
+        return _branches(polynomial, system, order, refined, real_only, families)
 
     bits = max(0, root.bits - LEAST_BITS) + 4 * system.spread
     return settle_branches(polynomial, branches, digits, bits)
 
 
 def _branches(
-    polynomial: Polynomial, system: ReducedSystem, root: Enclosure, real_only: bool, families: bool
+    polynomial: Polynomial,
+    system: ReducedSystem,
+    order: Order,
+    root: Enclosure,
+    real_only: bool,
+    families: bool,
 ) -> Iterator[Branch]:
     """The same in balls, at the working precision."""
     s, q = system.s, polynomial.degree - 6 * system.s
     p = [to_ball(c) for c in polynomial.coefficients]
     factor, rho = leading_factor(p[-1]), to_ball(system.rho)
     w = [snap(factor * rho ** (s + j) * u) for j, u in enumerate(root.box)][::-1]
-    outer = back_substitute(p[q:], w)
+    outer = back_substitute(p[q:], w, order)
     y0, y1 = ([snap(c) for c in outer[name]] for name in ("y0", "y1"))
 
     def member(split: Split, *free: acb) -> list[acb]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
+from .algebra.elimination import Order, elimination_order
 from .algebra.reduced import ReducedSystem
 from .assemble import schemes_of_root
 from .cautions import Caution
@@ -44,24 +45,30 @@ class Enumeration:
                 find_roots(found, work, solver, seed)
         except (DeadlinePassed, KeyboardInterrupt) as stop:
             stopped = stop_reason(stop)
-        work = replace(work, deadline=max(0 if stopped else work.deadline, time.time() + _GRACE))
         roots = [x for x in (*found.simple, *found.multiple) if x.real or not self.real_only]
         roots.sort(key=lambda root: not root.real)
         try:
-            for batch in work.map("building schemes", partial(self._build, system), roots, _BATCH):
+            # The order travels with the tasks, so that no worker has to import networkx.
+            build = partial(self._build, system, elimination_order(system.s))
+            deadline = max(0 if stopped else work.deadline, time.time() + _GRACE)
+            for batch in replace(work, deadline=deadline).map(
+                "building schemes", build, roots, _BATCH
+            ):
                 listings += [x for x in batch if isinstance(x, Listing)]
                 found.warnings += [x for x in batch if isinstance(x, Caution)]
         except (DeadlinePassed, KeyboardInterrupt) as stop:
             stopped = stopped or stop_reason(stop)
         return found.report(stopped), listings
 
-    def _build(self, system: ReducedSystem, roots: Sequence[Enclosure]) -> list[Listing | Caution]:
+    def _build(
+        self, system: ReducedSystem, order: Order, roots: Sequence[Enclosure]
+    ) -> list[Listing | Caution]:
         """For each root its schemes, or a warning if it fails to give them."""
         outcomes: list[Listing | Caution] = []
         for root in roots:
             try:
                 listing = schemes_of_root(
-                    self.polynomial, system, root, self.digits, self.real_only, families=True
+                    self.polynomial, system, order, root, self.digits, self.real_only, families=True
                 )
                 outcomes.append(listing.judged(self.precision))
             except SolverError as error:

@@ -1,19 +1,22 @@
-"""The reduced system, its elimination graph and its exports."""
+"""The reduced system, the order of elimination, and the writers of equations."""
 
+import random
 import re
 import subprocess
 from fractions import Fraction
+from itertools import pairwise
 
 import networkx as nx
 import pytest
 import sympy
-from flint import acb
 from support import ROOT, X, planted_vector, solved, to_sympy
 
-from matpol2_homotopy import InputError, elimination_graph, reduced_system
+from matpol2_homotopy import InputError, ReducedSystem, elimination_graph, reduced_system, solve
 from matpol2_homotopy.algebra import elimination
 from matpol2_homotopy.algebra.groebner import find_msolve
-from matpol2_homotopy.algebra.writers import latex_text, msolve_text, phcpack_text
+from matpol2_homotopy.algebra.ordering import dependency_graph, solving_order
+from matpol2_homotopy.algebra.writers import WRITERS, latex_text, msolve_text, phcpack_text
+from matpol2_homotopy.roots import phcpack
 
 
 @pytest.mark.parametrize("s", [2, 3])
@@ -50,19 +53,94 @@ def test_graph_is_acyclic_and_holds_every_outer_coefficient(s):
     assert order == list(nx.lexicographical_topological_sort(graph))
 
 
-def test_back_substitution_follows_the_graphs_order(monkeypatch):
-    core, w = [acb(k + 1) for k in range(13)], [acb(1), acb(2)]
-    assert elimination.back_substitute(core, w)["f"][0] == 1
-    backwards = elimination.elimination_order(2)[::-1]
-    monkeypatch.setattr(elimination, "elimination_order", lambda s: backwards)
-    with pytest.raises(KeyError):
-        elimination.back_substitute(core, w)
+@pytest.fixture
+def no_cached_graph():
+    caches = elimination.elimination_graph, elimination.elimination_order
+    for cached in caches:
+        cached.cache_clear()
+    yield
+    for cached in caches:
+        cached.cache_clear()
+
+
+def test_solve_substitutes_in_the_order_that_networkx_sorts(monkeypatch, no_cached_graph):
+    sort = nx.lexicographical_topological_sort
+    monkeypatch.setattr(
+        nx, "lexicographical_topological_sort", lambda *a, **k: [*sort(*a, **k)][::-1]
+    )
+    with pytest.raises(KeyError):  # an unknown is needed before it is found
+        solve("exp", degree=12, solver="builtin")
+
+
+def test_solve_uses_the_equations_that_networkx_matches(monkeypatch, no_cached_graph):
+    match = nx.bipartite.maximum_matching
+
+    def swapped(*arguments, **keywords):
+        matching = match(*arguments, **keywords)
+        return matching | {"f_0": matching["y0_4"]}
+
+    monkeypatch.setattr(nx.bipartite, "maximum_matching", swapped)
+    assert not solve("exp", degree=12, solver="builtin").schemes
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_planted_blocks_are_found_in_order_among_shuffled_equations(seed):
+    rng = random.Random(seed)
+    names = rng.sample("abcdefghijklmnop", 16)
+    ends = [1, *sorted(rng.sample(range(2, 16), 6)), 16]
+    blocks = [names[:1], *(names[start:end] for start, end in pairwise(ends))]
+    rows = [
+        (name, {name, block[i - 1], rng.choice(before)})
+        for before, block in pairwise(blocks)
+        for i, name in enumerate(block)
+    ]
+    rng.shuffle(rows)
+    order = solving_order(dependency_graph(rows, given=blocks[0]))
+    assert order[0] == {names[0]: None}
+    assert [set(block) for block in order] == [set(block) for block in blocks]
+    assert all(set(block.values()) == set(block) for block in order[1:])
+
+
+def test_too_few_equations_give_no_order():
+    with pytest.raises(ValueError, match="no equation is left"):
+        dependency_graph([(1, "a"), (2, "a"), (3, "abc")])
+
+
+def test_any_polynomials_are_written():
+    x, y, e = sympy.symbols("x y e1")
+    pair = [sympy.Poly(f, x, y) for f in (x**2 * y / 3 - 2, y - x / 2)]
+    assert msolve_text(pair) == "x,y\n0\n1*x^2*y-6,\n-1*x+2*y\n"
+    assert phcpack_text(pair[1:]) == "1 2\n -5.0000000000000000E-1*x\n +1.0000000000000000E+0*y;\n"
+    with pytest.raises(InputError, match="e1"):
+        phcpack_text([sympy.Poly(e - 1)])
+
+
+@pytest.fixture
+def other_equations(monkeypatch):
+    """Puts others in place of every system's SymPy equations, and returns them."""
+    u = sympy.symbols("u:2")
+    equations = tuple(sympy.Poly(x**2 - 7, *u) for x in u)
+    monkeypatch.setattr(ReducedSystem, "equations", property(lambda _: equations))
+    return equations
+
+
+@pytest.mark.parametrize("to", WRITERS)
+def test_the_system_command_writes_the_sympy_equations(cli, other_equations, to):
+    assert cli("system", "exp", "--degree", 12, "--to", to)[1] == WRITERS[to](other_equations)
+
+
+def test_phcpack_solves_the_sympy_equations(require, monkeypatch, other_equations):
+    require(any(phcpack.installations()), "PHCpack")
+    offered, read = [], phcpack.read_solutions
+    monkeypatch.setattr(phcpack, "read_solutions", lambda *a: offered.append(read(*a)) or [])
+    solve("exp", degree=12, solver="phcpack")
+    assert [z**2 for point in offered[0] for z in point] == pytest.approx([7] * 8)
 
 
 @pytest.mark.parametrize("source", ["exp", "exp((1+i)*x)+1/(2-x)"])
 def test_phcpack_text_is_the_system_and_avoids_its_traps(source):
     system = reduced_system(source, degree=18)
-    count, text = phcpack_text(system).split("\n", 1)
+    count, text = phcpack_text(system.equations).split("\n", 1)
     assert count == "3"
     assert not re.search(r"--|\+-|/|\d\.\d+(?![\dE])", text)
     for line, equation in zip(text.replace("\n", "").split(";"), system.equations, strict=False):
@@ -83,7 +161,7 @@ def test_roots_satisfy_the_sympy_equations():
 
 def test_msolve_reads_the_export_and_finds_the_same_real_roots(require, tmp_path):
     require(find_msolve(), "msolve")
-    (tmp_path / "in").write_text(msolve_text(reduced_system("cos_sqrt", degree=18)))
+    (tmp_path / "in").write_text(msolve_text(reduced_system("cos_sqrt", degree=18).equations))
     run = subprocess.run([find_msolve(), "-f", tmp_path / "in"], capture_output=True, text=True)
     boxes = sympy.sympify(run.stdout.strip(":\n"))[1][1]
     ours = [float(root.u[0].real) for root in solved("cos_sqrt", 18).roots if root.real]
@@ -92,16 +170,16 @@ def test_msolve_reads_the_export_and_finds_the_same_real_roots(require, tmp_path
 
 def test_msolve_export_refuses_complex_systems():
     with pytest.raises(InputError, match="real coefficients"):
-        msolve_text(reduced_system("exp(i*x)", degree=12))
+        msolve_text(reduced_system("exp(i*x)", degree=12).equations)
 
 
 def test_latex_has_one_equation_for_each_unknown():
-    assert latex_text(reduced_system("exp", degree=18)).count("0 ={}&") == 3
+    assert latex_text(reduced_system("exp", degree=18).equations).count("0 ={}&") == 3
 
 
 @pytest.mark.parametrize("name", ["exp", "log"])
 @pytest.mark.parametrize("s", range(2, 6))
 def test_the_shipped_systems_are_current(name, s):
     file = ROOT / "systems" / f"{name}-s{s}.phc"
-    assert file.read_text() == phcpack_text(reduced_system(name, degree=6 * s))
+    assert file.read_text() == phcpack_text(reduced_system(name, degree=6 * s).equations)
     assert file.name in (file.parent / "README.md").read_text()

@@ -223,5 +223,5 @@ def test_solve_imports_only_what_it_needs():
     command = [sys.executable, "-X", "importtime", *COMMAND[1:], "solve", "exp", "--degree", "12"]
     run = subprocess.run([*command, *FAST], capture_output=True, text=True, check=True)
     imported = {line.split("|")[-1].strip() for line in run.stderr.splitlines()}
-    assert "flint" in imported
-    assert not imported & {"sympy", "scipy", "matplotlib", "networkx"}
+    assert {"flint", "mpmath", "networkx"} <= imported
+    assert not imported & {"sympy", "scipy", "matplotlib"}

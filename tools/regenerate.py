@@ -39,7 +39,7 @@ def write_systems():
     for name in ("exp", "log"):
         for s in range(2, 6):
             system = reduced_system(name, degree=6 * s)
-            write_file(SYSTEMS / f"{name}-s{s}.phc", phcpack_text(system))
+            write_file(SYSTEMS / f"{name}-s{s}.phc", phcpack_text(system.equations))
 
 
 def write_records():

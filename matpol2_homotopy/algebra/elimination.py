@@ -9,12 +9,13 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cache
-from itertools import product
+from itertools import chain, product
 from typing import TYPE_CHECKING, NamedTuple
 
 from flint import acb
 
 from ..limits import MAX_EXPANDED_S, whole_number
+from .ordering import dependency_graph, solving_order
 from .univariate import odd_root
 
 if TYPE_CHECKING:
@@ -28,10 +29,9 @@ class Equation(NamedTuple):
     degree: int
     monomials: tuple[tuple[str, ...], ...]
 
-    @property
-    def names(self) -> set[str]:
-        """The unknowns in it."""
-        return {name for monomial in self.monomials for name in monomial}
+
+#: Each unknown with the equation that gives it, or with None if the root does.
+Order = tuple[tuple[str, Equation | None], ...]
 
 
 def _block(name: str, first: int, last: int) -> list[tuple[int, str]]:
@@ -55,24 +55,6 @@ def _equations(s: int) -> list[Equation]:
             by_degree.setdefault(sum(powers), []).append(names)
         equations += [Equation(expression, k, tuple(by_degree[k])) for k in degrees]
     return equations
-
-
-@cache
-def elimination_order(s: int) -> tuple[tuple[str, Equation | None], ...]:
-    """Each unknown with its equation: the graph's topological order that is first by name.
-
-    The equations are triangular, so there is always one in which a single unknown is left.
-    """
-    equations = _equations(whole_number("s, for the elimination graph,", s, 2, MAX_EXPANDED_S))
-    waiting = [(equation, equation.names) for equation in equations]
-    ready: dict[str, Equation | None] = {name: None for _, name in _block("w", 1, s)}
-    order = []
-    while waiting or ready:
-        ready = {min(left): equation for equation, left in waiting if len(left) == 1} | ready
-        name = min(ready)
-        order.append((name, ready.pop(name)))
-        waiting = [(equation, left - {name}) for equation, left in waiting if left != {name}]
-    return tuple(order)
 
 
 @cache
@@ -102,14 +84,26 @@ def elimination_graph(s: int) -> networkx.DiGraph:
     >>> list(elimination_graph(2).predecessors("y1_8"))
     ['y0_4']
     """
-    import networkx as nx
+    s = whole_number("s, for the elimination graph,", s, 2, MAX_EXPANDED_S)
+    equations = [(equation, {*chain(*equation.monomials)}) for equation in _equations(s)]
+    return dependency_graph(equations, given=[name for _, name in _block("w", 1, s)])
 
-    graph = nx.DiGraph()
+
+@cache
+def elimination_order(s: int) -> Order:
+    """The graph's topological order. Its equations are triangular, so each block is one unknown."""
+    return tuple(step for (step,) in map(dict.items, solving_order(elimination_graph(s))))
+
+
+def order_text(s: int) -> str:
+    """That order in words."""
+    lines = []
     for name, equation in elimination_order(s):
-        graph.add_node(name, equation=equation)
+        source = "a root of the reduced system"
         if equation:
-            graph.add_edges_from((other, name) for other in sorted(equation.names - {name}))
-    return nx.freeze(graph)
+            source = f"the coefficient of x^{equation.degree} in {equation.expression}"
+        lines.append(f"{name:<6} from {source}")
+    return "\n".join(lines) + "\n"
 
 
 def leading_factor(leading: acb) -> acb:
@@ -117,11 +111,11 @@ def leading_factor(leading: acb) -> acb:
     return odd_root(leading, 3)
 
 
-def back_substitute(core: Sequence[acb], w: Sequence[acb]) -> dict[str, list[acb]]:
+def back_substitute(core: Sequence[acb], w: Sequence[acb], order: Order) -> dict[str, list[acb]]:
     """The ascending coefficients of y0, y1, w and f, from p_0..p_6s and w_1..w_s."""
     s = len(w)
     known = {name: w[k - 1] for k, name in _block("w", 1, s)}
-    for name, equation in elimination_order(s):
+    for name, equation in order:
         if equation is None:
             continue
         if equation.monomials == ((name,) * 3,):

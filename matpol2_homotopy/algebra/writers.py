@@ -1,41 +1,37 @@
-"""The reduced system as text: for PHCpack, for msolve, as LaTeX, and its elimination order."""
+"""Any SymPy polynomials in the same unknowns as text: for PHCpack, for msolve, and as LaTeX."""
+
+from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
-from flint import fmpq_mpoly_ctx, fmpz
+from flint import fmpz
 
 from ..errors import InputError
-from ..exact import Exact, exact, scientific_text, to_fmpq, to_fraction
-from .elimination import elimination_order
-from .reduced import ReducedSystem
+from ..exact import Exact, exact, scientific_text
+
+if TYPE_CHECKING:
+    import sympy
 
 _PHCPACK_DIGITS = 17
 
 
-def _terms(system: ReducedSystem) -> list[dict[str, Exact]]:
-    """Each equation as a map from a monomial, such as "*u0^2*u1" or "", to its coefficient."""
-    # FLINT expands without the cost of importing SymPy; i is one more unknown until the end.
-    *generators, unit = fmpq_mpoly_ctx.get((*system.unknowns, "i"), "degrevlex").gens()
-    equations = []
-    for expanded in system.expand(generators, lambda c: to_fmpq(c.real) + unit * to_fmpq(c.imag)):
-        terms: dict[str, Exact] = {}
-        for (*powers, imaginary), c in sorted((expanded % (unit**2 + 1)).terms(), key=_by_degree):
-            factors = zip(system.unknowns, powers, strict=True)
-            monomial = "".join(f"*{u}^{k}" if k > 1 else f"*{u}" for u, k in factors if k)
-            part = exact(0, to_fraction(c)) if imaginary else to_fraction(c)
-            terms[monomial] = terms.get(monomial, Fraction(0)) + part
-        equations.append(terms)
-    return equations
+def _terms(equation: sympy.Poly) -> dict[str, Exact]:
+    """From each monomial, such as "*u0^2*u1" or "", to its coefficient."""
+    import sympy
+
+    terms, names = {}, [str(unknown) for unknown in equation.gens]
+    for powers, c in equation.terms("grlex"):
+        factors = zip(names, powers, strict=True)
+        monomial = "".join(f"*{u}^{k}" if k > 1 else f"*{u}" for u, k in factors if k)
+        parts = map(sympy.Rational, c.as_real_imag())
+        terms[monomial] = exact(*(Fraction(x.p, x.q) for x in parts))
+    return terms
 
 
-def _by_degree(term: tuple[tuple[int, ...], object]) -> tuple[int, ...]:
-    *powers, _ = term[0]
-    return -sum(powers), *(-k for k in powers)
-
-
-def phcpack_text(system: ReducedSystem) -> str:
+def phcpack_text(equations: Sequence[sympy.Poly]) -> str:
     """One term a line. PHCpack silently misreads long fractions and plain decimals, and "--"."""
 
     def number(c: Exact) -> str:
@@ -44,31 +40,34 @@ def phcpack_text(system: ReducedSystem) -> str:
             return real
         return f"+({real.lstrip('+')}{scientific_text(Fraction(c.imag), _PHCPACK_DIGITS)}*i)"
 
-    lines = [str(system.s)]
-    for terms in _terms(system):
+    names = [str(unknown) for unknown in equations[0].gens]
+    if misread := [name for name in names if name[0] in "eEiI"]:
+        raise InputError(f"PHCpack reads the e or i of {misread[0]} as part of a number; rename it")
+    lines = [str(len(names)) if len(equations) == len(names) else f"{len(equations)} {len(names)}"]
+    for terms in map(_terms, equations):
         lines += [f" {number(c)}{monomial}" for monomial, c in terms.items()]
         lines[-1] += ";"
     return "\n".join(lines) + "\n"
 
 
-def msolve_text(system: ReducedSystem) -> str:
+def msolve_text(equations: Sequence[sympy.Poly]) -> str:
     """Exact, over the rationals, with denominators cleared."""
-    if not system.is_real:
-        raise InputError("msolve takes real coefficients only; write this system for PHCpack")
-    equations = []
-    for terms in _terms(system):
+    rows = []
+    for terms in map(_terms, equations):
+        if any(c.imag for c in terms.values()):
+            raise InputError("msolve takes real coefficients only; write this system for PHCpack")
         common = math.lcm(*(c.real.denominator for c in terms.values()))
         text = "+".join(f"{fmpz(int(c.real * common))}{monomial}" for monomial, c in terms.items())
-        equations.append(text.replace("+-", "-"))
-    return "\n".join([",".join(system.unknowns), "0", ",\n".join(equations)]) + "\n"
+        rows.append(text.replace("+-", "-"))
+    return "\n".join([",".join(map(str, equations[0].gens)), "0", ",\n".join(rows)]) + "\n"
 
 
-def latex_text(system: ReducedSystem) -> str:
+def latex_text(equations: Sequence[sympy.Poly]) -> str:
     """Exact, for amsmath."""
     import sympy
 
     rows = []
-    for equation in system.equations:
+    for equation in equations:
         terms = [sympy.latex(term) for term in equation.as_expr().as_ordered_terms("grevlex")]
         signed = [term if term.startswith("-") else f"+ {term}" for term in terms]
         lines = [" ".join(signed[i : i + 3]) for i in range(0, len(signed), 3)]
@@ -76,20 +75,8 @@ def latex_text(system: ReducedSystem) -> str:
     return "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}\n"
 
 
-def order_text(system: ReducedSystem) -> str:
-    """The unknowns in the order of back-substitution, each with the equation that gives it."""
-    lines = []
-    for name, equation in elimination_order(system.s):
-        source = "a root of the reduced system"
-        if equation:
-            source = f"the coefficient of x^{equation.degree} in {equation.expression}"
-        lines.append(f"{name:<6} from {source}")
-    return "\n".join(lines) + "\n"
-
-
-WRITERS: dict[str, Callable[[ReducedSystem], str]] = {
+WRITERS: dict[str, Callable[[Sequence[sympy.Poly]], str]] = {
     "phcpack": phcpack_text,
     "msolve": msolve_text,
     "latex": latex_text,
-    "order": order_text,
 }

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..algebra.elimination import elimination_order
 from ..algebra.reduced import ReducedSystem
 from ..assemble import schemes_of_root
 from ..errors import SolverError
@@ -121,7 +122,8 @@ class Candidates:
             if tried >= 2 and not bounds[i] < min(1.01 * least, _HOPELESS):
                 break
             with self._noting_failure(form):
-                found = schemes_of_root(core, system, roots[i], self.digits, real)
+                order = elimination_order(system.s)
+                found = schemes_of_root(core, system, order, roots[i], self.digits, real)
                 schemes += map(whole, found.schemes)
         return schemes
 

@@ -43,7 +43,7 @@ with open(target, "w") as file:
 """
 
 _LEAST_SECONDS = 30.0
-_COORDINATE = re.compile(r"^\s*(u\d+)\s*:\s*(\S+)\s+(\S+)\s*$", re.MULTILINE)
+_COORDINATE = re.compile(r"^\s*(\w+)\s*:\s*(\S+)\s+(\S+)\s*$", re.MULTILINE)
 
 
 class Installation(NamedTuple):
@@ -112,7 +112,7 @@ def _solve(
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         source, target = folder / "system", folder / "output"
-        source.write_text(phcpack_text(found.system))
+        source.write_text(phcpack_text(found.system.equations))
         if installation.route == "phcpy":
             arguments = ["-c", _PHCPY_PROGRAM, str(source), str(target), str(seed)]
             answer = target

@@ -4,6 +4,8 @@ import json
 from argparse import Namespace
 from dataclasses import asdict
 
+from ...algebra.elimination import order_text
+from ...algebra.writers import WRITERS
 from ...errors import Interrupted
 from ...result import Result
 from ...schemes.cost import choose_s
@@ -54,13 +56,11 @@ def run_count(options: Namespace) -> str:
 
 def run_system(options: Namespace) -> str:
     """The system as text for another program."""
-    from ...algebra.writers import WRITERS
-
     polynomial = read_polynomial(options)
     for text in polynomial.notes:  # there is no summary to carry them
         note(text)
     system = reduced_system(polynomial, options.s)
-    text = WRITERS[options.to](system)
+    text = order_text(system.s) if options.to == "order" else WRITERS[options.to](system.equations)
     if options.plot:
         from ...plots import plot_elimination
 
