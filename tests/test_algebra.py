@@ -15,6 +15,7 @@ from matpol2_homotopy import InputError, ReducedSystem, elimination_graph, reduc
 from matpol2_homotopy.algebra import elimination
 from matpol2_homotopy.algebra.groebner import find_msolve
 from matpol2_homotopy.algebra.ordering import dependency_graph, solving_order
+from matpol2_homotopy.algebra.series import nth_root
 from matpol2_homotopy.algebra.writers import WRITERS, latex_text, msolve_text, phcpack_text
 from matpol2_homotopy.roots import phcpack
 
@@ -40,6 +41,13 @@ def test_series_form_equals_plain_elimination(s):
     for j in range(s):
         series = sum(system.a[j - i] * system.equations[i].as_expr() for i in range(j + 1))
         assert (plain[j] - p[-1] * system.rho ** (4 * s + j) * series).expand() == 0
+
+
+@pytest.mark.parametrize("m", [2, 3, 7])
+def test_the_root_of_a_power_of_a_series_is_that_series(m):
+    series = [Fraction(1), *planted_vector(m, 6)]
+    power = sympy.Poly(series[::-1], X) ** m
+    assert nth_root([Fraction(c) for c in power.all_coeffs()[::-1]], m, 9) == [*series, 0, 0]
 
 
 @pytest.mark.parametrize("s", [2, 5])

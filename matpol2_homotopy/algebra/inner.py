@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 from flint import acb, acb_poly
 
 from ..balls import snap
+from .series import nth_root
 from .univariate import Decisions, Zero
 
 
@@ -153,8 +154,5 @@ def top_square_root(square: Sequence[acb], degree: int, leading: acb, terms: int
 
     Only its top `terms` coefficients are filled in; the others are zero.
     """
-    root = [acb(0)] * degree + [leading]
-    for k in range(degree - 1, degree - terms, -1):
-        cross = sum((root[i] * root[degree + k - i] for i in range(k + 1, degree)), acb(0))
-        root[k] = (square[degree + k] - cross) / (2 * leading)
-    return root
+    monic = [acb(1), *(square[2 * degree - j] / leading**2 for j in range(1, terms))]
+    return [acb(0)] * (degree + 1 - terms) + [leading * c for c in reversed(nth_root(monic, 2))]

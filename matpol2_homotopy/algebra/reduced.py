@@ -8,9 +8,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ..exact import Exact, binary_exponent
+from ..exact import Exact, binary_exponent, exact
 from ..limits import MAX_EXPANDED_S, whole_number
-from .series import cube_root, divide
+from .series import divide, nth_root
 
 if TYPE_CHECKING:
     import sympy
@@ -63,7 +63,7 @@ class ReducedSystem:
     @cached_property
     def a(self) -> tuple[Exact, ...]:
         """π^(1/3) mod t^s, which is Y0 reversed."""
-        return tuple(cube_root(self.pi[: self.s]))
+        return tuple(nth_root([exact(p.real, p.imag) for p in self.pi[: self.s]], 3))
 
     @cached_property
     def is_real(self) -> bool:

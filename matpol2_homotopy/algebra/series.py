@@ -6,10 +6,8 @@ Toeplitz matrix −[t^(k−s−j)] π/ω². Series are ascending lists that star
 
 import operator
 from collections.abc import Callable, Iterable, Sequence
-from fractions import Fraction
+from itertools import accumulate
 from typing import Any
-
-from ..exact import Exact
 
 Dot = Callable[[Iterable[Any], Iterable[Any]], Any]
 
@@ -26,25 +24,16 @@ def divide(numerator: Iterable[Any], omega: Sequence[Any], dot: Dot = _dot) -> l
     return quotient
 
 
-def nth_root(series: Sequence[Any], m: int, terms: int) -> list[Any]:
-    """The start of the m-th root h of a power series f = 1 + …, from m·f·h′ = f′·h."""
+def nth_root(series: Sequence[Any], m: int, terms: int | None = None) -> list[Any]:
+    """The m-th root h that starts with 1, to that many terms or to as many as the series has."""
     root = [series[0]]
-    for k in range(1, terms):
-        parts = ((j - m * (k - j)) * series[j] * root[k - j] for j in range(1, k + 1) if series[j])
-        root.append(sum(parts, 0 * series[0]) / (m * k))
-    return root
-
-
-def cube_root(series: Sequence[Exact]) -> list[Exact]:
-    """The cube root a of a series π, exactly."""
-    return nth_root([Fraction(1), *series[1:]], 3, len(series))
-
-
-def square_root(series: Sequence[Any]) -> list[Any]:
-    """The square root that starts with 1."""
-    root = [series[0]]
-    for k in range(1, len(series)):
-        root.append((series[k] - _dot(root[1:], reversed(root))) / 2)
+    higher = [[series[0]] for _ in range(2, m)]  # h², …, h^(m−1)
+    for term in series[1:terms]:
+        # The next coefficient of h^i is i times that of h, and a part that is known already.
+        *parts, last = accumulate(_dot(power[1:], reversed(root)) for power in (root, *higher))
+        root.append((term - last) / m)
+        for i, (power, part) in enumerate(zip(higher, parts, strict=True), 2):
+            power.append(part + i * root[-1])
     return root
 
 

@@ -34,7 +34,7 @@ from typing import Any, NamedTuple
 from flint import acb, acb_poly, arb, fmpq_mpoly, fmpq_mpoly_ctx
 
 from ..algebra.inner import InnerStage, Split, nonzero_marks
-from ..algebra.series import divide, square_root
+from ..algebra.series import divide, nth_root
 from ..algebra.univariate import Decisions, TooCoarse, Zero, odd_root
 from ..balls import snap, to_ball
 from ..exact import Exact, binary_exponent, to_fmpq
@@ -131,7 +131,7 @@ def _divided(pi: Sequence[Any], w2: Any, w1: Any) -> tuple[list[Any], list[Any],
     """Steps 1 to 3 in any ring: Y2 + j and h from the top down, and the two conditions on W."""
     a = pi[1] / 5
     y = divide(pi[:18], [1, a, w2, w1])
-    h = square_root(y[:8])
+    h = nth_root(y, 2, 8)
     r8, r7 = (sum(h[i] * h[k - i] for i in range(k - 7, 8)) - y[k] for k in (8, 9))
     return y[:17], h, y[17], r7 - 2 * a * r8
 

@@ -14,7 +14,7 @@ from flint import acb
 
 from ..algebra.elimination import leading_factor
 from ..algebra.reduced import ReducedSystem
-from ..algebra.series import divide, square_root
+from ..algebra.series import divide, nth_root
 from ..balls import to_ball
 from ..exact import Exact, log_abs
 from ..ieee import FORMATS
@@ -83,10 +83,10 @@ class Landscape:
         s, omega = self.s, self._omega(u)
         y1 = self._quotient(u)[: 4 * s + 1]
         y1[-1] *= constant_in_y1
-        half = square_root(list(y1[: 2 * s]))
+        half = nth_root(list(y1), 2, 2 * s)
         r = [_product_term(half, half, k) - y1[k] for k in range(2 * s, 3 * s)]
         e = d * d - r[0]
-        delta = d * np.array(square_root([(r[j] + e * omega[j]) / (d * d) for j in range(s)]))
+        delta = d * np.array(nth_root([(r[j] + e * omega[j]) / (d * d) for j in range(s)], 2))
         left, right = half[s:] + delta, half[s:] - delta
         low = [y1[k] - _product_term(left, right, k - 2 * s) for k in range(3 * s, 4 * s + 1)]
         f = [self.pi[k] - _product_term(y1, omega, k) for k in range(5 * s, 6 * s + 1)]

@@ -117,7 +117,7 @@ class DoubleHomotopy:
 
 
 def _cube_root(pi: np.ndarray, pi_dot: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """`series.cube_root` for columns, and its derivative along the route."""
+    """π^(1/3) for columns, and its derivative along the route."""
     a, a_dot = np.ones_like(pi), np.zeros_like(pi)
     for k in range(1, len(pi)):
         weights = (4 * np.arange(1, k + 1)[:, None] - 3 * k) / (3 * k)
