@@ -16,7 +16,7 @@ from matpol2_homotopy import Form, as_polynomial, plan
 from matpol2_homotopy.limits import MAX_GROWTH
 from matpol2_homotopy.planning.candidates import Candidates
 from matpol2_homotopy.planning.structure import splits
-from matpol2_homotopy.schemes.cost import choose_s, products_6s, ps_products
+from matpol2_homotopy.schemes.cost import choose_s, products, ps_products
 
 from .common import (
     DOCS,
@@ -60,7 +60,7 @@ def errors(schemes):
 def paper_saves_two(scheme):
     """Whether a paper form is safe and saves two; empty if none can at this degree."""
     degree, cost = scheme.degree, ps_products(scheme.degree) - 2
-    if degree < 12 or products_6s(degree, choose_s(degree)) > cost:
+    if degree < 12 or products("6s", degree, choose_s(degree)) > cost:
         return ""
     forms = [f for f in splits(Form("ps", 1, degree - 1), "6s", 7) if f.program.products == cost]
     if scheme.form.kind == "6s" and replace(scheme.form, variant=1) in forms:

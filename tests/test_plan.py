@@ -12,7 +12,7 @@ from matpol2_homotopy import Form, InputError, Interrupted, Polynomial, as_polyn
 from matpol2_homotopy.choosing.caveats import caveats
 from matpol2_homotopy.choosing.search import Search
 from matpol2_homotopy.cli.plan_summary import plan_summary
-from matpol2_homotopy.planning.degree20 import degree20_cores
+from matpol2_homotopy.planning.degree20 import Degree20
 from matpol2_homotopy.schemes.carried import Builder
 from matpol2_homotopy.schemes.expansion import expand
 from matpol2_homotopy.schemes.scheme import Scheme
@@ -110,7 +110,7 @@ def test_the_limit_and_the_radius_trade_against_products():
 def test_a_planted_degree_20_scheme_is_recovered():
     vector = tuple(planted_vector(3, 21))
     core = Polynomial(expand(Form("degree20", 2).program, vector))
-    assert vector in [scheme.coefficients for scheme in degree20_cores(core, 64)]
+    assert vector in [scheme.coefficients for scheme in Degree20.cores(core, 64)]
 
 
 @pytest.mark.parametrize(

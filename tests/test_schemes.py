@@ -8,7 +8,7 @@ import pytest
 from support import paper_polynomial, planted_vector, run_counted, solved, taylor_exp
 
 from matpol2_homotopy import Form, Polynomial, Scheme
-from matpol2_homotopy.schemes.cost import choose_s, products_6s, ps_products
+from matpol2_homotopy.schemes.cost import choose_s, products, ps_products
 from matpol2_homotopy.schemes.expansion import expand
 
 
@@ -21,7 +21,9 @@ def test_savings_are_those_of_the_theorem(degree):
     assert least_ps - Form("6s", s, degree - 6 * s, 1).program.products == (
         2 if two else 0 if degree in (15, 16, 17) else 1
     )
-    assert all(products_6s(degree, smaller) > products_6s(degree, s) for smaller in range(2, s))
+    assert all(
+        products("6s", degree, smaller) > products("6s", degree, s) for smaller in range(2, s)
+    )
 
 
 @pytest.mark.parametrize("variant", [1, 2, 3])

@@ -124,9 +124,6 @@ class Degree20(DirectForm):
         return [(v - self._shear * w1, w1) for w1 in candidates if acb_poly(first)(w1).contains(0)]
 
 
-degree20_cores = Degree20.cores
-
-
 def _divided(pi: Sequence[Any], w2: Any, w1: Any) -> tuple[list[Any], list[Any], Any, Any]:
     """Steps 1 to 3 in any ring: Y2 + j and h from the top down, and the two conditions on W."""
     a = pi[1] / 5

@@ -25,11 +25,6 @@ def ps_products(degree: int) -> int:
     return max(0, products("ps", degree, ps_block(degree)))
 
 
-def products_6s(degree: int, s: int) -> int:
-    """The cost of the paper's form."""
-    return products("6s", degree, s)
-
-
 def choose_s(degree: int, s: int | None = None, kind: str = "6s") -> int:
     """The s that splits the degree into core and tail: that given, or the least of least cost."""
     core = CORES[kind]
