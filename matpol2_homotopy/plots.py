@@ -53,7 +53,7 @@ def _two_panels(polynomial: Polynomial, detail: str, path: PathLike) -> tuple[An
 
 
 def plot_result(result: Result, path: PathLike) -> None:
-    """Draw the roots of a result, and every real scheme's error against its growth.
+    """Draw a result's roots, and each real scheme's error and growth beside their limits.
 
     Parameters
     ----------
@@ -108,7 +108,8 @@ def _draw_schemes(axes: Any, result: Result) -> None:
         ]
         label = f"variant {variant}" if variant else "schemes"
         axes.plot(*np.transpose(points), "sox^"[variant], mfc="none", label=label)
-    axes.axhline(STABLE_ERROR * u, color="black", linestyle="--", label=f"{STABLE_ERROR}u")
+    axes.axhline(STABLE_ERROR * u, color="black", linestyle="--", label=f"stable: {STABLE_ERROR}u")
+    axes.axvline(MAX_GROWTH, color="black", linestyle=":", label=f"safe: growth {MAX_GROWTH}")
     if not shown:
         axes.set(xlim=(1, 100), ylim=(u, 100 * u))
     beyond = f" ({len(real) - len(shown)} off the scale)" if len(shown) < len(real) else ""

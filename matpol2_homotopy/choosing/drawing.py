@@ -1,5 +1,6 @@
 """The two panels of `plot_plan`, drawn on matplotlib's axes."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..polynomials.cosines import extrema, spread
 from ..schemes.scheme import Scheme
 
 _POINTS = 300  # at which the rounding error is measured: about a second at degree 1000
+_LABEL_WIDTH = 36  # characters: the form and its sizes, with room left for the panels
 
 
 def draw_errors(axes: Any, scheme: Scheme) -> None:
@@ -35,11 +37,19 @@ def draw_errors(axes: Any, scheme: Scheme) -> None:
 
 
 def draw_trials(axes: Any, scheme: Scheme, max_growth: float) -> None:
-    tried = [(x.products, x.growth) for x in scheme.trials if x.growth and x.growth < 1e100]
-    if tried:
-        axes.plot(*np.transpose(tried), "o", mfc="none", label="tried")
-    axes.plot(scheme.ps_products, 1, "s", label="Paterson-Stockmeyer")
-    axes.plot(scheme.products, min(scheme.growth, 1e100), "*", ms=13, label="chosen")
+    tried = sorted((x.growth, x.products, x.label) for x in scheme.trials if x.growth)
+    tried = [trial for trial in tried if trial[0] < 1e100]
+    line = {"arrowstyle": "-", "color": "0.7", "linewidth": 0.5, "relpos": (0, 0.5)}
+    for i, (growth, products, label) in enumerate(tried):
+        axes.plot(products, growth, "oC0", mfc="none", label=None if i else "tried")
+        # Points can coincide, so their labels stand in a column beside the panel.
+        place, size = (1.03, (i + 0.5) / len(tried)), min(8, 200 / len(tried))
+        text = textwrap.shorten(label, _LABEL_WIDTH, placeholder=" …")
+        axes.annotate(
+            text, (products, growth), place, "data", "axes fraction", line, size=size, va="center"
+        )
+    axes.plot(scheme.ps_products, 1, "sC1", label="Paterson-Stockmeyer")
+    axes.plot(scheme.products, min(scheme.growth, 1e100), "*C2", ms=13, label="chosen")
     if max_growth < 1e100:
         axes.axhline(max_growth, color="black", linestyle="--", label="limit")
     fewest = min([scheme.products, *(x.products for x in scheme.trials)])
