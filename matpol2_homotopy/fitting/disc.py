@@ -14,10 +14,11 @@ from ..balls import to_ball, working_precision
 from ..errors import InputError
 from ..limits import MAX_DEGREE, MIN_DIGITS
 from ..polynomials.expressions import expand_expression
+from ..polynomials.formula import Formula
 from ..polynomials.polynomial import Approximation
 from ..polynomials.sizes import log_largest_value, log_terms
 from .accuracy import CURVE_POINTS, SHARE, Accuracy
-from .formula import Formula
+from .values import supremum
 
 # The terms computed at each try. Each costs its square; the last leaves a tail to judge by.
 _TERMS = (64, 256, MAX_DEGREE + 100)
@@ -27,7 +28,7 @@ def taylor_degree(text: str, radius: float, accuracy: Accuracy) -> tuple[int, Ap
     """The degree at which to cut an expression's series, and the error that this leaves."""
     tries = [count for count in _TERMS if count > 1.09 * (accuracy.degree or 0)]
     for count in tries if accuracy.degree is None else tries[:1]:
-        coefficients = expand_expression(text, count, MIN_DIGITS, exact=False).coefficients
+        coefficients = expand_expression(Formula(text), count, MIN_DIGITS, exact=False).coefficients
         logs = log_terms(coefficients, radius)
         rate, log_rest = _extrapolated(logs)
         if rate >= 1:
@@ -84,7 +85,7 @@ def _cauchy(formula: Formula, radius: float, count: int, log_size: float, spare:
         outer = radius * arb(eta).exp()
         sides = [(outer * j / 4).union(outer * (j + 1) / 4) for j in range(-4, 4)]
         boxes = (acb(a, b) for a in sides for b in sides)
-        most = formula.supremum(boxes, lambda box: None if box.abs_lower() > outer else box)
+        most = supremum(formula, boxes, lambda box: None if box.abs_lower() > outer else box)
         return float(most * arb(-log_size - count * eta).exp()) / math.expm1(eta)
 
 

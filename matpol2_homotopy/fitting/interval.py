@@ -22,9 +22,10 @@ from ..limits import MAX_DEGREE, MAX_EXPONENT, quoted
 from ..polynomials import Polynomial
 from ..polynomials.bases import BasisSeries, Interval
 from ..polynomials.cosines import extrema, spread, values_at_extrema
+from ..polynomials.formula import Formula
 from ..polynomials.polynomial import Approximation
 from .accuracy import CURVE_POINTS, SHARE, Accuracy
-from .formula import Formula
+from .values import supremum, value_at
 
 _POINTS = (128, 512, 2048, 4096)  # the last is four times the highest degree
 _OVERSAMPLING = 16
@@ -61,7 +62,7 @@ def _sampler(function: Any, interval: Interval) -> Callable[[arb], acb]:
         x = spread(y, *map(arb, interval))
         if not isinstance(function, Formula):
             value = _called(function, float(x))
-        elif (value := function(acb(x))).is_finite() and not function.is_complex:
+        elif (value := value_at(function, x)).is_finite() and not function.is_complex:
             if not value.imag.contains(0):
                 raise InputError(f"it is not real at x = {float(x):.6g}; narrow the interval")
             value = acb(value.real)
@@ -147,7 +148,7 @@ class _Interpolant:
         steps = math.ceil(math.pi / eta)
         edges = [arb.pi() * j / steps for j in range(steps + 1)]
         boxes = (acb(a.union(b), arb(0, eta)) for a, b in pairwise(edges))
-        most = formula.supremum(boxes, lambda angle: spread(angle.cos(), *map(arb, interval)))
+        most = supremum(formula, boxes, lambda angle: spread(angle.cos(), *map(arb, interval)))
         rest = float(4 * most / self.size * arb(-count * eta).exp()) / -math.expm1(-eta)
         return (degree, error + rest, True) if rest <= SHARE * error else None
 

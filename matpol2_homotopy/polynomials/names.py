@@ -11,6 +11,7 @@ from ..choices import SERIES
 from ..errors import InputError
 from ..exact import round_to_digits, to_fraction
 from .expressions import expand_expression
+from .formula import Formula
 from .polynomial import Polynomial
 
 
@@ -19,7 +20,7 @@ def named_series(name: str, degree: int | None, digits: int) -> Polynomial:
         raise InputError(f"{name} is a series; say where to cut it, as in --degree 30")
     if name == "exp_euler":
         return _exp_euler(degree, digits)
-    return replace(expand_expression(SERIES[name], degree, digits), name=name)
+    return replace(expand_expression(Formula(SERIES[name]), degree, digits), name=name)
 
 
 def _exp_euler(degree: int, digits: int) -> Polynomial:

@@ -1,12 +1,12 @@
 """A formula as an algebra system prints it: the expression, without what stands around it."""
 
 import re
-from typing import NamedTuple
 
 from ..errors import InputError
 from ..limits import quoted
 from ..reading.dialects import in_plain_syntax, without_comments
 from ..reading.numbers import is_number, plain
+from .formula import Formula
 from .syntax import has_unknowns
 
 _PROMPT = re.compile(
@@ -29,13 +29,6 @@ _REMAINDER = re.compile(
 )
 _FRACTION_BAR = re.compile(r"^(?=.*[\w+]).*?(?:(?<!\S)-++ ++[-+] |[-+] ++-++ *+$)", re.MULTILINE)
 _TITLE = re.compile(r"[^\W\d][^-+*/^=(]++|[^=]*[^\W\d]{2} [^\W\d]{2}[^=]*")
-
-
-class Formula(NamedTuple):
-    expression: str
-    #: Whether a remainder such as O(x^3) said that the later terms are unknown.
-    is_cut: bool = False
-    notes: tuple[str, ...] = ()
 
 
 def find_formula(text: str) -> Formula | None:

@@ -24,10 +24,11 @@ from ..reading.arrays import stored_array
 from ..reading.lists import OPENING
 from ..reading.source import decode, naming, opened
 from .expressions import expand_expression
+from .formula import Formula
 from .names import named_series
 from .objects import from_polynomial_object, from_sequence
 from .polynomial import Polynomial
-from .printed import Formula, find_formula
+from .printed import find_formula
 from .tables import read_coefficients
 
 _LOOKS_LIKE_PATH = re.compile(r"[^()+*^]*(?:\.[a-z]{2,4}|[a-z]{3}/[^()+*^]*)", re.IGNORECASE)
@@ -104,7 +105,7 @@ def formula_of(source: Any) -> str | None:
         return None
     if (name := source.strip().lower()) in NAMES:
         return SERIES.get(name)
-    return formula.expression if (formula := _typed_formula(source)) else None
+    return formula.text if (formula := _typed_formula(source)) else None
 
 
 def _is_file(source: Any) -> bool:
@@ -151,7 +152,7 @@ def _from_text(
         return read_coefficients(text, descending)
     _refuse_reversal(descending)
     # Past a remainder the terms are unknown, so a higher degree must not fill in zeros.
-    polynomial = expand_expression(formula.expression, None if formula.is_cut else degree, digits)
+    polynomial = expand_expression(formula, None if formula.is_cut else degree, digits)
     return replace(polynomial, notes=formula.notes)
 
 

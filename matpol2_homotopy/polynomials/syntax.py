@@ -40,7 +40,7 @@ def parse(text: str) -> Tree:
         raise InputError(f"it is longer than {MAX_EXPRESSION_LENGTH} characters, the limit")
     tokens = _tokens(text)
     names = _variables(tokens)
-    parser = _Parser(tokens, names)
+    parser = _Descent(tokens, names)
     tree = parser.sum(0)
     parser.expect("")
     _check_variable(plain(text), tokens, names)
@@ -90,7 +90,7 @@ def _check_variable(text: str, tokens: list[str], names: list[str]) -> None:
         raise InputError("I could be the identity or the imaginary unit; write 1 or i")
 
 
-class _Parser:
+class _Descent:
     def __init__(self, tokens: list[str], variables: list[str]) -> None:
         self._tokens, self._variables = ["", *reversed(tokens)], variables
 

@@ -33,7 +33,7 @@ class TooFewBits(Exception):
 
 
 @dataclass(frozen=True)
-class Series:
+class Laurent:
     """Non-zero terms by exponent, right below t^order. A polynomial has infinite order."""
 
     terms: dict[int, Any]
@@ -54,7 +54,7 @@ _ODD = ("sin", "sinh", "asin", "asinh", "atan", "atanh", "erf")
 
 @dataclass(frozen=True)
 class Ring:
-    """Series cut at `length` terms; with no length, only polynomials can be formed."""
+    """Laurent cut at `length` terms; with no length, only polynomials can be formed."""
 
     length: int | None
     in_balls: bool
@@ -63,7 +63,7 @@ class Ring:
         value = Fraction(value) if isinstance(value, int) else value
         return to_ball(value) if self.in_balls else value
 
-    def constant(self, value: Exact | int) -> Series:
+    def constant(self, value: Exact | int) -> Laurent:
         return self.make({0: self.number(value)})
 
     def irrational(self, value: Callable[[], acb]) -> Any:
@@ -71,13 +71,13 @@ class Ring:
             raise Irrational
         return value()
 
-    def make(self, terms: dict[int, Any], order: float = math.inf) -> Series:
+    def make(self, terms: dict[int, Any], order: float = math.inf) -> Laurent:
         kept = {k: c for k, c in terms.items() if k < order and not self._vanishes(c)}
         if self.length is None:
             self._check_degree(max(kept, default=0))
         elif max(kept, default=0) >= self.length:
             return self.make(kept, self.length)
-        return Series({k: snap(c) for k, c in kept.items()} if self.in_balls else kept, order)
+        return Laurent({k: snap(c) for k, c in kept.items()} if self.in_balls else kept, order)
 
     def _check_degree(self, degree: int | Fraction) -> None:
         if degree > MAX_DEGREE:
@@ -96,13 +96,13 @@ class Ring:
             raise TooFewBits
         return True
 
-    def add(self, f: Series, g: Series, sign: int = 1) -> Series:
+    def add(self, f: Laurent, g: Laurent, sign: int = 1) -> Laurent:
         terms = dict(f.terms)
         for k, c in g.terms.items():
             terms[k] = terms[k] + sign * c if k in terms else sign * c
         return self.make(terms, min(f.order, g.order))
 
-    def multiply(self, f: Series, g: Series) -> Series:
+    def multiply(self, f: Laurent, g: Laurent) -> Laurent:
         order = min(f.order + g.valuation, g.order + f.valuation)
         if self.length is None:
             self._check_degree(max(f.terms, default=0) + max(g.terms, default=0))
@@ -113,25 +113,25 @@ class Ring:
                     terms[i + j] = terms[i + j] + a * b if i + j in terms else a * b
         return self.make(terms, order)
 
-    def divide(self, f: Series, g: Series) -> Series:
+    def divide(self, f: Laurent, g: Laurent) -> Laurent:
         return self.multiply(f, self.power(g, Fraction(-1)))
 
-    def _unfold(self, first: Any, order: float, rule: Callable[[list[Any], int], Any]) -> Series:
+    def _unfold(self, first: Any, order: float, rule: Callable[[list[Any], int], Any]) -> Laurent:
         """The series whose coefficient n is rule(earlier coefficients, n)."""
         values = [first]
         for n in range(1, int(order)):
             values.append(rule(values, n))
             self._vanishes(values[-1])
-        return Series(dict(enumerate(values)), order)
+        return Laurent(dict(enumerate(values)), order)
 
-    def _order(self, f: Series) -> float:
+    def _order(self, f: Laurent) -> float:
         if f.is_constant:
             return 1
         if self.length is None:
             raise InputError("it is a series, not a polynomial; say where to cut it with --degree")
         return min(f.order, self.length)
 
-    def power(self, f: Series, exponent: Fraction) -> Series:
+    def power(self, f: Laurent, exponent: Fraction) -> Laurent:
         """By J. C. P. Miller's recurrence, from f·g′ = exponent·f′·g."""
         if not f.terms:
             if f.order < math.inf:
@@ -142,7 +142,7 @@ class Ring:
         low = min(f.terms)
         if (shift := low * exponent).denominator > 1:
             raise FractionalPower(shift.denominator)
-        unit = Series({k - low: c for k, c in f.terms.items()}, f.order - low)
+        unit = Laurent({k - low: c for k, c in f.terms.items()}, f.order - low)
         degree = max(unit.terms) * exponent
         finite = unit.is_constant or (f.order == math.inf and exponent == abs(int(exponent)))
         if finite and self.length is None:
@@ -180,7 +180,7 @@ class Ring:
             result = result * result * (base if bit == "1" else 1)
         return result if exponent > 0 else 1 / result
 
-    def _value(self, name: str, f: Series) -> Any:
+    def _value(self, name: str, f: Laurent) -> Any:
         """The function at the constant term of f."""
         if f.order < 1:
             raise TooFewTerms
@@ -192,7 +192,7 @@ class Ring:
             return Fraction(known)
         return self.irrational(lambda: getattr(point, name)())
 
-    def _solve_linear(self, f: Series, first: list[Any], signs: list[int]) -> Series:
+    def _solve_linear(self, f: Laurent, first: list[Any], signs: list[int]) -> Laurent:
         """y_0, where y_i′ = signs[i]·f′·y_(i+1) in a cycle: exp alone, or a sine and its cosine."""
         columns, zero = [[value] for value in first], self.number(0)
 
@@ -206,18 +206,18 @@ class Ring:
         series = self._unfold(first[0], self._order(f), rule)
         return self.make(series.terms, math.inf if f.is_constant else series.order)
 
-    def _integrate(self, name: str, f: Series, slope: Callable[[], Series]) -> Series:
+    def _integrate(self, name: str, f: Laurent, slope: Callable[[], Laurent]) -> Laurent:
         """name(f), from its derivative slope()·f′."""
         start = {0: self._value(name, f)}
         if f.is_constant:
             return self.make(start)
-        derivative = Series({k - 1: k * c for k, c in f.terms.items() if k}, f.order - 1)
+        derivative = Laurent({k - 1: k * c for k, c in f.terms.items() if k}, f.order - 1)
         inside = self.multiply(slope(), derivative)
         return self.make(
             start | {k + 1: c / (k + 1) for k, c in inside.terms.items()}, inside.order + 1
         )
 
-    def apply(self, name: str, f: Series) -> Series:
+    def apply(self, name: str, f: Laurent) -> Laurent:
         """One of `PRIMITIVES` at f."""
         if name in _CYCLES:
             names, signs = _CYCLES[name]
@@ -226,8 +226,8 @@ class Ring:
             return self._integrate(name, f, lambda: self.power(f, Fraction(-1)))
         square = self.multiply(f, f)
         if name == "erf":
-            factor = Series({0: self.irrational(lambda: 2 / acb.pi().sqrt())})
-            bell = self.apply("exp", self.add(Series({}), square, -1))
+            factor = Laurent({0: self.irrational(lambda: 2 / acb.pi().sqrt())})
+            bell = self.apply("exp", self.add(Laurent({}), square, -1))
             return self._integrate(name, f, lambda: self.multiply(factor, bell))
         sign, exponent = _INVERSES[name]
         base = self.add(self.constant(1), square, sign)
