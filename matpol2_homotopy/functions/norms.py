@@ -4,7 +4,6 @@ They are Frobenius norms, which bound the 2-norm from above and take one pass wi
 """
 
 import math
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -22,18 +21,28 @@ def product(x: np.ndarray, y: np.ndarray) -> np.ndarray:
     return x.dot(y) if x.ndim == 2 else x @ y
 
 
-@lru_cache(maxsize=4)
-def probes(n: int, dtype: np.dtype) -> np.ndarray:
-    """Columns G with ‖MG‖² = ‖M‖² on average. For a small order they are the identity."""
+def probes(matrices: np.ndarray) -> np.ndarray:
+    """Columns G with ‖MG‖² = ‖M‖² on average, for M or for each in a stack; I if M is small.
+
+    Any fixed columns are blind to some matrix. These are drawn from a hash of M, so a result
+    repeats, and a matrix that is built around one set of them meets another.
+    """
+    n = matrices.shape[-1]
     if n <= EXACT_UP_TO:
-        return np.eye(n, dtype=dtype)
-    # Random signs would cancel exactly on a block such as [[-1, 1], [1, -1]]; real numbers do not.
-    return (np.random.default_rng(0).normal(size=(n, _PROBES)) / math.sqrt(_PROBES)).astype(dtype)
+        return np.eye(n, dtype=matrices.dtype)
+    if matrices.ndim > 2:
+        return np.array([probes(matrix) for matrix in matrices])
+    from hashlib import shake_128
+
+    # Sums of the rows' bits change with any entry, and take one fast pass.
+    sums = np.ascontiguousarray(matrices).view(np.uint32).sum(axis=1, dtype=np.uint32)
+    # Random signs would cancel exactly on a block such as [[-1, 1], [1, -1]]; 16 bits do not.
+    uniform = np.frombuffer(shake_128(sums.data).digest(2 * n * _PROBES), np.int16)
+    return uniform.reshape(n, _PROBES).astype(matrices.dtype) * (math.sqrt(3 / _PROBES) / 2**15)
 
 
 def _probed(matrices: np.ndarray) -> np.ndarray:
-    n = matrices.shape[-1]
-    return matrices if n <= EXACT_UP_TO else matrices @ probes(n, matrices.dtype)
+    return matrices if matrices.shape[-1] <= EXACT_UP_TO else product(matrices, probes(matrices))
 
 
 def _normalised(block: np.ndarray) -> tuple[np.ndarray, Any]:

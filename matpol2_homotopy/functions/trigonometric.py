@@ -118,7 +118,7 @@ def _sine(task: Task) -> tuple[np.ndarray, Any]:
     _set_bands(x, task, 1)
     if not task.steps:
         return x, 1
-    errors = start = probes(x.shape[-1], x.dtype)
+    errors = start = probes(x)
     unit, size, cancellation = math.sqrt(x.shape[-1]), frobenius(x), 1
     for step in range(1, task.steps + 1):
         factor = _less_square(3, 4, x, task)
