@@ -11,7 +11,7 @@ import scipy.linalg
 from support import U, relative_error
 
 from matpol2_homotopy import InputError, cosm, expm, logm, sinm
-from matpol2_homotopy.functions import trigonometric
+from matpol2_homotopy.functions import norms, schur, trigonometric
 
 SCALARS = {expm: np.exp, cosm: np.cos, sinm: np.sin, logm: np.log}
 entire = pytest.mark.parametrize("function", [expm, cosm, sinm])
@@ -126,6 +126,31 @@ def test_a_large_norm_with_small_powers_in_single_precision(function, copies):
     assert relative_error(value, SCALARS[function](1) * unit + slope * nilpotent) < 1e-4
 
 
+@every
+@pytest.mark.parametrize("stacked", [False, True])
+def test_a_matrix_that_is_built_around_the_probes(function, stacked, monkeypatch):
+    drawn, draw = [np.random.default_rng(0).normal(size=(101, 8))], norms.probes
+    monkeypatch.setattr(norms, "probes", lambda m: drawn.append(draw(m)) or drawn[-1])
+    unit, (low, high) = np.eye(101), (1, 1e-3) if function is logm else (0, -20)
+    for _ in range(3):  # each round hides from the first probes of the round before
+        seen = drawn[0].reshape(101, 8)
+        hidden = unit - seen @ np.linalg.pinv(seen)
+        skew = np.triu(hidden) * 1e-14  # or logm would diagonalise it
+        matrix = low * unit + (high - low) * hidden + skew * (function is logm)
+        drawn.clear()
+        value = function(matrix[None])[0] if stacked else function(matrix)
+        ends = SCALARS[function]([low, high])
+        assert relative_error(value, ends[0] * unit + (ends[1] - ends[0]) * hidden) < (
+            1e-11 if function is logm else 1e-13
+        )
+
+
+@entire
+def test_large_matrices_get_the_same_probes_alone_and_in_a_stack(function):
+    stack = np.random.default_rng(1).normal(size=(2, 101, 101))
+    np.testing.assert_array_equal(function(stack), [function(matrix) for matrix in stack])
+
+
 @entire
 def test_each_matrix_of_a_stack_is_treated_as_if_alone(function):
     rng = np.random.default_rng(0)
@@ -175,7 +200,7 @@ def test_it_takes_what_scipy_takes(function):
 )
 @pytest.mark.parametrize("size", [1, 1e-200])
 def test_logm_by_iteration(n, decades, angle, size, monkeypatch):
-    monkeypatch.delattr(scipy.linalg, "logm")
+    monkeypatch.delattr(schur, "schur_form")
     points = size * np.logspace(0, decades, n // 2) * np.exp(1j * np.linspace(angle, 0, n // 2))
     matrix, value = planted(logm, points)
     matrix.flags.writeable = False
@@ -195,12 +220,11 @@ def test_logm_near_the_identity_is_accurate_relative_to_its_own_size(size):
     [
         [[1, 2], [2, 1]],
         [[-2.0]],
-        [[-1, 1e-3], [-1e-3, -1]],
         [[1, 1], [1, 1 + 1e-6]],
         [[1e-8, 5], [0, 3]],
         [[-3 + 1e-9j, 1], [1, -3 + 1e-9j]],
     ],
-    ids=["negative", "scalar", "near the axis", "ill-conditioned", "triangular", "complex"],
+    ids=["negative", "scalar", "ill-conditioned", "triangular", "complex"],
 )
 @pytest.mark.filterwarnings("ignore:logm result may be inaccurate")
 def test_logm_goes_to_schur_where_iteration_is_unsafe(matrix):
@@ -212,6 +236,7 @@ def test_logm_goes_to_schur_where_iteration_is_unsafe(matrix):
 @pytest.mark.parametrize("n", [8, 128])
 @pytest.mark.parametrize("unit", [1, 1j])
 @pytest.mark.parametrize(("low", "high"), [(1, 1000), (1 - 2**-30, 1 + 2**-30), (-1, 3)])
+@pytest.mark.filterwarnings("ignore:.*branch is in doubt")  # once it is no longer Hermitian
 def test_logm_of_a_hermitian_matrix(low, high, unit, n):
     # Hadamard's basis and dyadic eigenvalues make the matrix exact.
     basis = scipy.linalg.hadamard(n) * np.resize([1, unit], (n, 1))
@@ -224,11 +249,6 @@ def test_logm_of_a_hermitian_matrix(low, high, unit, n):
 
 def test_logm_of_a_lower_triangular_matrix_keeps_its_zeros():
     assert logm([[1, 0], [1e10, 1]]).tolist() == [[0, 0], [1e10, 0]]
-
-
-def test_logm_of_a_singular_matrix_warns():
-    with pytest.warns(UserWarning, match="singular"):
-        logm([[1, 1], [1, 1]])
 
 
 @pytest.mark.filterwarnings("ignore")

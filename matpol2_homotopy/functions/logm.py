@@ -10,6 +10,7 @@ series reaches M (Cheng, Higham, Kenney and Laub 2001), and Y is treated in the 
 """
 
 import math
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -18,9 +19,10 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..schemes.arrays import diagonal, frobenius
-from .driver import as_matrices, is_triangular
-from .norms import EXACT_UP_TO, spectral_radius, two_norm
+from ..schemes.arrays import diagonal, frobenius, precision_of
+from .driver import as_matrices, evaluate, is_triangular
+from .expm import EXP
+from .norms import EXACT_UP_TO, product, spectral_radius, two_norm
 from .tables import Series, ladder
 
 _SERIES = Series("logm", first=8)
@@ -30,6 +32,19 @@ _MAX_CONDITION = 5000
 _MAX_STEPS, _MAX_ROOTS = 5, 5
 # Relative. Q·D·Qᵀ comes out within a few roundoffs of symmetric, and `eigh` itself errs by more.
 _ASYMMETRY = 16 * 2.0**-53
+# Relative to ‖A‖: what rounding, in making A and in Schur's form, may have changed.
+_NOISE = {"double": 100 * 2.0**-53, "single": 2 * 2.0**-24}
+# The relative distance from e^X to A that passes in silence.
+_MAX_RESIDUAL = 1e-10
+# Stands in for an eigenvalue of zero, as in SciPy.
+_TINY = 1e-20
+
+_SINGULAR = "the matrix is singular, or within rounding error of it"
+_ON_THE_CUT = "an eigenvalue is within rounding error of the negative axis; its branch is in doubt"
+
+
+class LogmWarning(RuntimeWarning, UserWarning):
+    """Of both kinds that SciPy's `logm` gives, so that a filter for either applies."""
 
 
 class _Unsafe(Exception):
@@ -37,11 +52,11 @@ class _Unsafe(Exception):
 
 
 def logm(A: Any) -> np.ndarray:
-    """The principal matrix logarithm: a drop-in for `scipy.linalg.logm`.
+    """The principal matrix logarithm: a drop-in for `scipy.linalg.logm`, without its `disp`.
 
     A well-conditioned matrix takes a few inverses and matrix products, or is diagonalised if it is
     large and Hermitian. One that is triangular, is singular or nearly so, or has eigenvalues near
-    the negative axis goes to SciPy's Schur method.
+    the negative axis goes to Schur's method.
 
     Parameters
     ----------
@@ -57,12 +72,13 @@ def logm(A: Any) -> np.ndarray:
     Raises
     ------
     InputError
-        If A is not square or does not hold finite numbers, or if the Schur method overflows.
+        If A is not square or does not hold finite numbers, or if its logarithm overflows.
 
     Warns
     -----
-    UserWarning, RuntimeWarning
-        SciPy's, if A is singular or nearly so, or if the Schur method's result is inaccurate.
+    RuntimeWarning
+        If rounding A may make it singular, or move an eigenvalue across the negative axis; or if
+        e^X is not close to A. It is a `UserWarning` too.
 
     Examples
     --------
@@ -72,18 +88,24 @@ def logm(A: Any) -> np.ndarray:
            [ 0.7854,  0.3466]])
     """
     array = as_matrices(A)
+    noise = _NOISE[precision_of(array.dtype)]
     array = array.astype(np.promote_types(array.dtype, float), copy=False)
     if not np.isfinite(array).all():
         raise InputError("the matrix must not contain infs or NaNs")
     if not array.size:
         return array.copy()
-    if array.ndim == 2:
-        return _logarithm(array)
     matrices = array.reshape(-1, *array.shape[-2:])
-    return np.array([_logarithm(matrix) for matrix in matrices]).reshape(array.shape)
+    values, doubts = zip(*(_logarithm(matrix, noise) for matrix in matrices), strict=True)
+    for doubt in filter(None, dict.fromkeys(doubts)):
+        warnings.warn(f"logm result may be inaccurate: {doubt}", LogmWarning, stacklevel=2)
+    result = values[0] if array.ndim == 2 else np.array(values).reshape(array.shape)
+    return result.astype(np.promote_types(result.dtype, array.dtype), copy=False)
 
 
-def _logarithm(a: np.ndarray) -> np.ndarray:
+def _logarithm(a: np.ndarray, noise: float) -> tuple[np.ndarray, str]:
+    """The logarithm, and the reason to doubt it if there is one."""
+    if a.dtype.kind == "c" and not a.imag.any():
+        a = a.real.copy()
     if len(a) > 1 and not is_triangular(a):
         # On a small matrix the iteration is the more accurate, and time matters little.
         routes: list[Callable[[np.ndarray], np.ndarray]] = [
@@ -92,14 +114,60 @@ def _logarithm(a: np.ndarray) -> np.ndarray:
         ]
         for route in routes if len(a) <= EXACT_UP_TO else reversed(routes):
             with suppress(_Unsafe, np.linalg.LinAlgError):
-                return route(a)
-    import scipy.linalg
+                return route(a), ""
+    x, doubt = _by_schur(a, noise)
+    return x, doubt or _residual_doubt(a, x)
 
-    try:
-        # SciPy knows an upper triangular matrix for its own Schur form, but not a lower one.
-        return scipy.linalg.logm(a) if np.triu(a, 1).any() else scipy.linalg.logm(a.T).T
-    except ValueError as error:  # it has met an infinity of its own making
-        raise InputError("the matrix is singular or so badly scaled that logm overflows") from error
+
+@np.errstate(all="ignore")
+def _residual_doubt(a: np.ndarray, x: np.ndarray) -> str:
+    residual = frobenius(evaluate(EXP, np.ascontiguousarray(x), product) - a) / frobenius(a)
+    return "" if residual <= _MAX_RESIDUAL else f"its exponential misses A by {residual:.0e}"
+
+
+@np.errstate(all="ignore")
+def _by_schur(a: np.ndarray, noise: float) -> tuple[np.ndarray, str]:
+    from .schur import may_cross_the_cut, nearly_has, schur_form
+
+    if len(a) == 1 or is_triangular(a):  # its eigenvalues are exact
+        x = _of_triangular(a.T).T if np.tril(a, -1).any() else _of_triangular(a)
+        return x, "" if a.diagonal().all() else _SINGULAR
+    (t, z), real, doubt = schur_form(a), a.dtype.kind == "f", ""
+    if nearly_has(t, 0, noise):
+        doubt = _SINGULAR
+    elif not np.array_equal(a, a.conj().T) and may_cross_the_cut(t, real, noise):
+        doubt = _ON_THE_CUT
+    values = diagonal(t)
+    real = real and not ((values.imag == 0) & (values.real < 0)).any()
+    if not real:  # what is in doubt goes to the principal side, so that no cluster is torn apart
+        near = (values.real < 0) & (abs(values.imag) <= noise * frobenius(a))
+        values[near] = values[near].real
+    x = z @ _of_triangular(t) @ z.conj().T
+    return x.real.copy() if real else x, doubt
+
+
+def _of_triangular(t: np.ndarray) -> np.ndarray:
+    """Square roots of an upper triangular matrix, until the series reaches it.
+
+    SciPy's `logm` does much the same, but it never returns if a root overflows, and some of its
+    versions print.
+    """
+    from .schur import square_root, triangular_inverse
+
+    m = t + (0j if (t.diagonal().real < 0).any() else 0)  # which also turns −0i into +0i
+    diagonal(m)[diagonal(m) == 0] = _TINY
+    levels, logs, scale = ladder(_SERIES, m.dtype), np.log(m.diagonal()), 1.0
+    while np.isfinite(m).all() and scale < math.inf:
+        inverse = triangular_inverse(m)
+        u = _less_identity(m + inverse, 2) / 4
+        if (level := levels.level(u)) <= levels.top:
+            x = (m - inverse) @ levels.programs[level](u) * (scale / 2)
+            diagonal(x)[...] = logs
+            if np.isfinite(x).all():
+                return x
+            break
+        m, scale = square_root(m), 2 * scale
+    raise InputError("the matrix is singular or so badly scaled that logm overflows")
 
 
 @np.errstate(all="ignore")
@@ -116,6 +184,11 @@ def _by_eigenvalues(a: np.ndarray) -> np.ndarray:
     if not 0 < sizes.max() / _MAX_CONDITION <= sizes.min():
         raise _Unsafe
     if values[0] + shift < 0:
+        # The least asymmetry can make a conjugate pair of two that coincide, as in a half turn.
+        gaps = np.diff(values[values + shift < 0])
+        meet = (gaps <= _NOISE["double"] * frobenius(a)).any()
+        if meet and a.dtype.kind == "f" and not np.array_equal(a, a.T):
+            raise _Unsafe
         values = values + 0j
     return vectors * (np.log1p(values) if shift else np.log(values)) @ vectors.conj().T
 
