@@ -25,14 +25,14 @@ MAX_SPARSE_ORDER = 10**8  # where the identity alone takes more than a gigabyte
 def whole_number(name: str, value: object, low: int, high: int) -> int:
     """Return `value` as an int, or refuse it if it is not one from `low` to `high`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
-        raise InputError(f"{name} must be a whole number from {low} to {high}, not {value!r}")
+        raise _refusal(name, f"a whole number from {low} to {high}", value)
     return int(value)
 
 
 def positive_number(name: str, value: object) -> float:
     """Return `value` as a float, or refuse it if it is not positive and finite."""
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
-        raise InputError(f"{name} must be a positive finite number, not {value!r}")
+        raise _refusal(name, "a positive finite number", value)
     return float(value)
 
 
@@ -42,13 +42,22 @@ def check_size(bits: float | Fraction) -> None:
         raise InputError(f"a number would have more than {MAX_NUMBER_DIGITS} digits, the limit")
 
 
+def shortened(text: object, length: int = 60) -> str:
+    """A text of any length, cut in the middle to fit a message."""
+    text = str(text)
+    return text if len(text) <= length else f"{text[: length - 20]}…{text[-15:]}"
+
+
 def quoted(text: object) -> str:
     """A user's text, short and on one line, for a message."""
-    text = str(text)
-    return repr(text if len(text) <= 60 else f"{text[:40]}…{text[-15:]}")
+    return repr(shortened(text))
 
 
 def one_of(name: str, value: object, choices: Collection[object]) -> None:
     """Refuse `value` unless it is among `choices`."""
     if value not in tuple(choices):
-        raise InputError(f"{name} must be one of {', '.join(map(str, choices))}, not {value!r}")
+        raise _refusal(name, f"one of {', '.join(map(str, choices))}", value)
+
+
+def _refusal(name: str, wanted: str, value: object) -> InputError:
+    return InputError(f"{name} must be {wanted}, not {shortened(repr(value))}")

@@ -1,6 +1,7 @@
 """Files that state their own layout: .npy, .npz, .mat and Matrix Market."""
 
 import io
+import math
 import re
 import struct
 import zlib
@@ -9,13 +10,15 @@ from typing import IO, Any
 import numpy as np
 
 from ..errors import InputError
-from ..limits import MAX_FILE_BYTES, quoted
+from ..limits import MAX_FILE_BYTES, MAX_SPARSE_ORDER, quoted, shortened
 from .market import is_market, read_market
-from .source import check_length, head_of, parsing
+from .source import check_length, head_of, parsing, unreadable
 
 _MAT_5 = (b"\x00\x01IM", b"\x01\x00MI")
 _MAT_7_3 = (b"\x00\x02IM", b"\x02\x00MI")
 _COMPRESSED = 15  # the type of such an element of the file
+_SPARSE, _OPAQUE = 5, 17  # the classes whose size says nothing of their length
+_SMALL_FILE = 2**24  # bytes; only a false size in such a file can exhaust the memory
 # Version 4 has no mark. Five integers in either byte order (the type, rows, columns, whether it is
 # complex, the length of the name) come before the first name.
 _MAT_4 = re.compile(
@@ -34,6 +37,7 @@ def stored_array(file: IO[bytes], limit: int) -> tuple[Any, list[str]] | None:
     head = head_of(file)
     if head.startswith(b"\x93NUMPY"):
         with parsing(".npy"):
+            _check_npy(file, file.seek(0, io.SEEK_END), ".npy")
             return np.load(file, allow_pickle=False), []
     if head.startswith(b"PK\x03\x04") and b".npy" in head[:300]:
         return _only_array(_npz_variables(file, limit))
@@ -42,6 +46,25 @@ def stored_array(file: IO[bytes], limit: int) -> tuple[Any, list[str]] | None:
         # MATLAB's pages are its last axes, and NumPy's stacks their first.
         return np.moveaxis(array, (0, 1), (-2, -1)) if array.ndim > 2 else array, notes
     return read_market(file) if is_market(head) else None
+
+
+def _check_npy(file: IO[bytes], length: int, kind: str) -> None:
+    """NumPy reserves the memory that a header asks for before it looks for the data."""
+    npy = np.lib.format
+    if head_of(file).startswith(npy.MAGIC_PREFIX):
+        is_first = npy.read_magic(file) == (1, 0)
+        shape, _, dtype = (npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0)(
+            file
+        )
+        if not dtype.hasobject:
+            _check_room(shape, dtype.itemsize, length - file.tell(), kind)
+        file.seek(0)
+
+
+def _check_room(shape: tuple[int, ...], itemsize: int, length: int, kind: str) -> None:
+    if math.prod(shape) * itemsize > length:
+        size = shortened("×".join(map(str, shape)) or 1)
+        raise unreadable(kind, f"it is cut short, with {length} bytes for {size} entries")
 
 
 def is_mat(data: bytes) -> bool:
@@ -60,7 +83,13 @@ def _mat_variables(data: bytes, limit: int) -> dict[str, Any]:
     if data[124:128] in _MAT_7_3:
         raise InputError("it is a version 7.3 .mat file; save it again with save(..., '-v7')")
     with parsing(".mat"):
-        variables = scipy.io.loadmat(_mended(data, limit))
+        length = (file := _mended(data, limit)).seek(0, io.SEEK_END)
+        try:
+            variables = scipy.io.loadmat(file)
+        except MemoryError:
+            if length > _SMALL_FILE:
+                raise
+            raise unreadable(".mat", "it is cut short: it states more than it holds") from None
         return {k: _checked(value) for k, value in variables.items() if not k.startswith("__")}
 
 
@@ -75,16 +104,22 @@ def _mended(data: bytes, limit: int) -> IO[bytes]:
         element = data[start : (start := start + 8 + length)]
         if kind == _COMPRESSED:
             element = zlib.decompressobj().decompress(element[8:], limit)
-        file.writelines(
-            [_MISLABELLED.sub(b"\x05", element[:200], count=1), memoryview(element)[200:]]
-        )
+        head = _MISLABELLED.sub(b"\x05", element[:200], count=1)
+        file.writelines([head, memoryview(element)[200:]])
         check_length(file.tell(), limit)
+        if len(head) >= 40 and head[16] not in (_SPARSE, _OPAQUE):
+            # After the tag and the flags come the length of the shape, and the shape.
+            axes = min(int.from_bytes(head[28:32], "little"), len(head) - 32) // 4
+            _check_room(struct.unpack_from(f"<{axes}I", head, 32), 1, len(element), ".mat")
     return file
 
 
 def _npz_variables(file: IO[bytes], limit: int) -> dict[str, Any]:
     with parsing(".npz"), np.load(file, allow_pickle=False) as archive:
         check_length(sum(member.file_size for member in archive.zip.infolist()), limit)
+        for member in archive.zip.infolist():
+            with archive.zip.open(member) as content:
+                _check_npy(content, member.file_size, ".npz")
         if not {"format", "shape", "data"} <= set(archive):
             return dict(archive)
         import scipy.sparse
@@ -95,6 +130,8 @@ def _npz_variables(file: IO[bytes], limit: int) -> dict[str, Any]:
 
 def _checked(value: Any) -> Any:
     """SciPy's compiled loops trust the indices of a sparse matrix."""
+    if hasattr(value, "nnz") and max(value.shape) > MAX_SPARSE_ORDER:
+        raise InputError(f"the order of its sparse matrix is above {MAX_SPARSE_ORDER}, the limit")
     if hasattr(value, "check_format"):
         value.check_format(full_check=True)
     return value
@@ -109,7 +146,7 @@ def _only_array(variables: dict[str, Any]) -> tuple[Any, list[str]]:
     numeric = [name for name in variables if _is_numeric(variables[name])]
     arrays = [name for name in numeric if len(variables) == 1 or set(variables[name].shape) - {1}]
     if len(arrays) != 1:
-        names = ", ".join(map(quoted, arrays or variables)) or "none"
+        names = shortened(", ".join(map(quoted, arrays or variables)), 200) or "none"
         advice = "" if numeric == list(variables) else " (cell2mat and double convert others)"
         raise InputError(f"it must hold one numeric array{advice}, and has {names}; save just one")
     notes = [f"ignored the variable {quoted(name)}" for name in variables if name != arrays[0]]

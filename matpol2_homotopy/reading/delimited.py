@@ -4,6 +4,7 @@ import csv
 import re
 
 from ..errors import InputError
+from ..limits import quoted
 from .table import Row, Table, split_at_spaces, unquoted
 
 _WITH_COMMA = re.compile(r"[+-]?[0-9]++,[0-9]++(?:[eEdD][+-]?[0-9]++)?")
@@ -90,11 +91,13 @@ def _read_decimal_commas(table: Table, certain: bool) -> None:
     row, cell = commas[0]
     if dotted := next((r for r in table.rows if any("." in c for c in r.cells)), None):
         raise row.refusal(
-            f"{cell[:40]!r} has a comma, while {dotted.place} has a decimal point; "
+            f"{quoted(cell)} has a comma, while {dotted.place} has a decimal point; "
             "use one decimal mark, and no thousands separators"
         )
     if not certain and all(_GROUPED.fullmatch(cell) for _, cell in commas):
-        raise row.refusal(f"the comma in {cell!r} could mark decimals or thousands; use a point")
+        raise row.refusal(
+            f"the comma in {quoted(cell)} could mark decimals or thousands; use a point"
+        )
     for row in table.rows:
         row.cells[:] = [re.sub(r"(?<=[0-9]),(?=[0-9])", ".", cell) for cell in row.cells]
     table.notes.append("read commas as decimal marks")

@@ -91,7 +91,7 @@ def _body(file: IO[bytes], count: int, width: int) -> np.ndarray:
                 raise InputError(f"line {number}: {quoted(text)} is not {width} plain number(s)")
     raise InputError(
         f"line {number}: it is not a readable Matrix Market file: "
-        f"it ends after {found} of its {count} entries"
+        f"it ends after {found} of its {count} entries, so it is cut short"
     )
 
 
@@ -116,6 +116,7 @@ def _sparse(
         off = i != j
         i, j, values = np.r_[i, j[off]], np.r_[j, i[off]], np.r_[values, mirror(values[off])]
     matrix = scipy.sparse.csr_array((values, (i, j)), shape)
+    matrix.sum_duplicates()  # SciPy 1.13 has not done so yet
     return matrix, ["added up the entries that are given twice"] * (matrix.nnz < len(values))
 
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from ..errors import InputError
 from ..exact import Exact, exact
-from ..limits import MAX_EXPONENT, MAX_NUMBER_DIGITS, quoted
+from ..limits import MAX_EXPONENT, MAX_NUMBER_DIGITS, quoted, shortened
 
 _LOOKALIKES = str.maketrans(
     dict.fromkeys("−–‒‐‑﹣－", "-")
@@ -78,7 +78,7 @@ def read_number(text: str) -> Exact:
 def from_decimal(value: Decimal) -> Fraction:
     """Check the limits first, because the exact value of 1e999999999 would fill the memory."""
     if not value.is_finite():
-        raise InputError(f"{value} is not a finite number; replace it with one")
+        raise InputError(f"{shortened(value)} is not a finite number; replace it with one")
     if len(value.as_tuple().digits) > MAX_NUMBER_DIGITS:
         raise InputError(f"{quoted(value)} has more than {MAX_NUMBER_DIGITS} digits, the limit")
     if value and min(abs(value.adjusted()), abs(int(value.as_tuple().exponent))) > MAX_EXPONENT:

@@ -128,4 +128,8 @@ def parsing(kind: str) -> Iterator[None]:
     except (InputError, MemoryError):
         raise
     except Exception as error:
-        raise InputError(f"it is not a readable {kind} file ({quoted(error)})") from None
+        raise unreadable(kind, f"it is cut short or damaged ({quoted(error)})") from None
+
+
+def unreadable(kind: str, cause: str) -> InputError:
+    return InputError(f"it is not a readable {kind} file: {cause}")

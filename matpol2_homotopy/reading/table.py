@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
 from ..errors import InputError
+from ..limits import quoted
 from .numbers import read_number
 
 T = TypeVar("T")
@@ -93,6 +94,6 @@ def split_at_spaces(place: str, line: str) -> list[str]:
     imaginary = r"[0-9.eEdD+*-]*+[ijIJ]\b"
     line = " ".join(line.split())
     if doubt := re.search(rf"(?<!\S)[0-9.eEdD+-]*[0-9.] [+-](?=[0-9.]){imaginary}", line):
-        raise InputError(f"{place}: {doubt[0]!r} could be one number or two; use commas")
+        raise InputError(f"{place}: {quoted(doubt[0])} could be one number or two; use commas")
     line = re.sub(rf" ([+-]) (?={imaginary})", r"\1", line).replace(" / ", "/")
     return [unquoted(cell) for cell in line.split()]
