@@ -87,6 +87,8 @@ class Builder:
     def __init__(self) -> None:
         self._steps: list[Step] = []
         self._weights: list[Any] = []
+        self._taken: set[str] = set()
+        self._numbers = count(1)
 
     def product(self, left: Sum, right: Sum, addend: Sum = (), name: str = "") -> str:
         """Add the step left · right + addend, and return its node."""
@@ -112,9 +114,9 @@ class Builder:
         return ProgramForm(carried=program, label=label), coefficients
 
     def _add(self, name: str, *parts: Combination) -> str:
-        taken = {step.name for step in self._steps}
-        if not name or name in taken:
-            name = next(free for k in count(1) if (free := f"Y{k}") not in taken)
+        while not name or name in self._taken:
+            name = f"Y{next(self._numbers)}"
+        self._taken.add(name)
         self._steps.append(Step(name, *parts))
         return name
 

@@ -5,7 +5,7 @@ import json
 from typing import Any
 
 from ..errors import InputError
-from ..limits import MAX_FILE_BYTES
+from ..limits import MAX_FILE_BYTES, shortened
 from ..output import PathLike, write_file
 from ..reading.arrays import is_mat
 from ..reading.source import decode, naming, read_bytes
@@ -115,7 +115,9 @@ def from_json(text: str) -> Scheme | Result:
         raise InputError("it is not a scheme file: it has no format field")
     if (version := document["format"]) not in range(1, FORMAT + 1):
         if isinstance(version, int) and version > FORMAT:
-            raise InputError(f"its format, {version}, is newer than this release reads; upgrade")
+            raise InputError(
+                f"its format, {shortened(version)}, is newer than this release reads; upgrade"
+            )
         raise InputError("it is damaged, or not a scheme file: its format field is unknown")
     if document.pop("sha256", None) != checksum(document):
         raise InputError(
@@ -124,11 +126,13 @@ def from_json(text: str) -> Scheme | Result:
     try:
         polynomial = read_polynomial(document["polynomial"])
         if document["kind"] == "matpol2 scheme":
+            if document["polynomial"].get("interval") != document.get("interval"):
+                raise InputError("the scheme's interval differs from its polynomial's")
             return read_scheme(document, polynomial)
         return read_result(document, polynomial)
-    except (LookupError, TypeError, ValueError, AttributeError) as error:
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
         cause = f"the field {error} is missing" if isinstance(error, KeyError) else error
-        raise InputError(f"it is damaged: {cause}") from None
+        raise InputError(f"it is damaged: {shortened(cause, 200)}") from None
 
 
 def checksum(document: dict[str, Any]) -> str:

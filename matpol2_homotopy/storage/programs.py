@@ -1,4 +1,4 @@
-"""A form as JSON fields, and the bound on what expanding a stored program may cost."""
+"""A form as JSON fields, and the cheap tests that come before a stored program is expanded."""
 
 from __future__ import annotations
 
@@ -9,17 +9,23 @@ from dataclasses import asdict, dataclass
 from fractions import Fraction
 from typing import Any
 
+from flint import acb, arb
+
+from ..balls import bits_for, to_ball, working_precision
 from ..errors import InputError
 from ..exact import Exact, fraction_text, from_text
 from ..limits import quoted
-from ..schemes.carried import ProgramForm
+from ..schemes.carried import MAX_STEPS, ProgramForm
 from ..schemes.forms import Form
 from ..schemes.program import Combination, Program, Step, Term
+from ..schemes.scheme import Scheme
 
 _PARTS = ("left", "right", "addend")
 _TERM = re.compile(r"(?:c([0-9]{1,6})\*)?(\w+)")
 # In bits: of one value, so that memory stays under a gigabyte, and of all, for the time.
 _LARGEST, _TOTAL = 2**30, 2**35
+# Balls widen by a bit or two a step.
+_GUARD_BITS = 2 * MAX_STEPS
 
 
 def write_form(form: Form) -> dict[str, Any]:
@@ -99,6 +105,25 @@ def check_expansion_size(program: Program, weights: Sequence[Exact]) -> None:
         return _Size(0, above, max(map(_decimal_places, parts)), made)
 
     program.run([size(weight) for weight in weights], _Size(1, 0, 0, made), _Size(0, 0, 0, made))
+
+
+def misses_at_a_point(scheme: Scheme) -> bool:
+    """Whether a value on its interval already proves that it will not expand correctly."""
+    if not scheme.interval:
+        return False
+    series = scheme.polynomial.chebyshev(scheme.interval)
+    with working_precision(bits_for(scheme.digits) + _GUARD_BITS):
+        weights, terms = list(map(to_ball, scheme.weights)), list(map(to_ball, series))
+        low, high = map(arb, scheme.interval)
+        # Ten times what `expands_correctly` allows, with Σ|c_k| for the largest value.
+        size = sum(map(abs, terms), arb(not any(series)))
+        allowed = size * max(scheme.rounding_bound or 0, 1) * arb(10) ** (4 - scheme.digits)
+        for angle in map(arb, (0, 1, 2)):  # an end, and two points that are no node of a fit
+            x = acb((low + high + (high - low) * angle.cos()) / 2)
+            value = sum(c * (k * angle).cos() for k, c in enumerate(terms))
+            if abs(scheme.program.run(weights, x, acb(1)) - value) > allowed:
+                return True
+    return False
 
 
 def _decimal_places(value: Fraction) -> int:

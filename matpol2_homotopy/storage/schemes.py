@@ -21,7 +21,7 @@ from ..polynomials.bases import BasisSeries, Interval, as_interval
 from ..polynomials.polynomial import Approximation
 from ..schemes.carried import ProgramForm
 from ..schemes.scheme import Scheme
-from .programs import check_expansion_size, read_form, write_form
+from .programs import check_expansion_size, misses_at_a_point, read_form, write_form
 
 
 def scheme_format(scheme: Scheme) -> int:
@@ -121,6 +121,6 @@ def read_scheme(fields: dict[str, Any], polynomial: Polynomial) -> Scheme:
         raise InputError("a scheme has the wrong number of coefficients for its form")
     if carried and not interval:
         check_expansion_size(scheme.program, scheme.weights)
-    if not scheme.expands_correctly():
+    if misses_at_a_point(scheme) or not scheme.expands_correctly():
         raise InputError("a scheme does not expand to the polynomial")
     return scheme
