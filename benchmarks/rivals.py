@@ -5,7 +5,6 @@ import os
 import re
 import subprocess
 import sys
-import time
 from importlib.util import find_spec
 from typing import NamedTuple
 
@@ -15,6 +14,15 @@ from matpol2_homotopy.roots.found import Found
 from matpol2_homotopy.roots.phcpack import read_solutions
 
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "BERTINI_NUM_THREADS"], "1")
+# A child's peak memory starts at its parent's, so a small process starts and measures it.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True)
+seconds = time.perf_counter() - started
+with open("usage", "w") as file:
+    print(seconds, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024, file=file)
+"""
 _BERTINI_PROGRAM = """
 import json, bertini
 with open("system") as file:
@@ -32,20 +40,17 @@ class Run(NamedTuple):
 def timed(command, folder):
     """Wall time, peak resident memory and output."""
     with (folder / "printed").open("w+") as printed:
-        started = time.perf_counter()
-        child = subprocess.Popen(
-            command,
+        child = subprocess.run(
+            [sys.executable, "-c", _LAUNCHER, *command],
             cwd=folder,
             env=os.environ | _ONE_THREAD,
             stdout=printed,
             stdin=subprocess.DEVNULL,
         )
-        _, status, usage = os.wait4(child.pid, 0)
-        seconds = time.perf_counter() - started
-        if status:
+        if child.returncode:
             raise SystemExit(f"{command} failed")
         printed.seek(0)
-        return Run(seconds, usage.ru_maxrss / 1024, printed.read())
+        return Run(*map(float, (folder / "usage").read_text().split()), printed.read())
 
 
 def phc(system, folder):
