@@ -1,6 +1,6 @@
 """Whole processes, side by side. `python -m benchmarks.speed [part ...]`; seven minutes in all.
 
-Parts: phc (3 minutes), others (2.5 minutes), startup (10 seconds), plan (a minute).
+Parts: phc (3 minutes), others (2.5 minutes), startup (20 seconds), plan (a minute).
 """
 
 import compileall
@@ -38,16 +38,15 @@ def against_phc(folder, largest=6, beyond=(7, 8)):
     rows = []
     for name, s in [("log", largest), *(("exp", s) for s in range(largest - 2, largest + 1))]:
         # On both sides of the long run, so that a slow spell of the machine falls on both.
-        before = builtin_runs(name, s, folder, 7)
+        before = builtin_runs(name, s, folder, 3)
         theirs, found = rivals.phc(reduced_system(name, s, degree=6 * s), folder)
-        ours, cells = median(before + builtin_runs(name, s, folder, 8))
+        ours, cells = median(before + builtin_runs(name, s, folder, 4))
         rows.append(
             [f"{name}, s = {s}", *cells, f"{theirs:.1f} s, {found}", f"{theirs / ours:.1f}×"]
         )
     for s in beyond:
-        ours, cells = median(builtin_runs("exp", s, folder, 3))
-        share = f"{ours / theirs:.2f} of its time at s = {largest}"
-        rows.append([f"exp, s = {s}", *cells, "not run", share])
+        _, cells = median(builtin_runs("exp", s, folder, 3))
+        rows.append([f"exp, s = {s}", *cells, "not run", ""])
     headings = ["Case", "Built-in: time, certified", "MB", "`phc -b`: time, roots", "Ratio"]
     return table(headings, rows), machine()
 
@@ -67,6 +66,8 @@ def startup(folder, repeats=15):
     expm = "import matpol2_homotopy, numpy; matpol2_homotopy.expm(numpy.arange(16).reshape(4, 4))"
     commands = {
         "`import numpy`": [sys.executable, "-c", "import numpy"],
+        "`import networkx`": [sys.executable, "-c", "import networkx"],
+        "`import sympy`": [sys.executable, "-c", "import sympy"],
         "Python alone": [sys.executable, "-c", "pass"],
         "`--help`": [*COMMAND, "--help"],
         "`--version`": [*COMMAND, "--version"],
