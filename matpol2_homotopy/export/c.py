@@ -1,6 +1,7 @@
 """Stand-alone C99 on CBLAS."""
 
-from ..schemes.program import IDENTITY, Combination, Program, is_node
+from ..schemes.passes import lowered
+from ..schemes.program import IDENTITY, Program
 from ..schemes.scheme import Scheme
 from .common import description, literal, rounded_weights
 
@@ -68,30 +69,18 @@ def _body(program: Program, kind: str) -> tuple[list[str], int]:
     lines: list[str] = []
     held: dict[str, int] = {}
     buffers = 0
-
-    def form(name: str, terms: Combination) -> str:
-        nonlocal buffers
-        held[name] = min(set(range(len(held) + 1)) - set(held.values()))
-        buffers = max(buffers, held[name] + 1)
-        lines.append(f"{kind} *{name} = memset(work + {held[name]} * size, 0, bytes);")
-        for node, slot in terms:
-            weight, source = (
-                1 if slot is None else f"c[{slot}]",
-                "NULL" if node == IDENTITY else node,
-            )
-            lines.append(f"add(n, {name}, {weight}, {source});")
-        return name
-
     for step in program.steps:
         lines.append("")
-        factors = [
-            terms[0].node if is_node(terms) else form(step.name + side, terms)
-            for side, terms in (("_left", step.left), ("_right", step.right))
-            if terms
-        ]
-        form(step.name, step.addend)
-        if factors:
-            lines.append(f"multiply(n, {step.name}, {factors[0]}, {factors[1]});")
+        factors, product, _ = lowered(step, ("_left", "_right", ""))
+        for name, terms in (factors | {step.name: step.addend}).items():
+            held[name] = min(set(range(len(held) + 1)) - set(held.values()))
+            buffers = max(buffers, held[name] + 1)
+            lines.append(f"{kind} *{name} = memset(work + {held[name]} * size, 0, bytes);")
+            for node, slot in terms:
+                weight = 1 if slot is None else f"c[{slot}]"
+                lines.append(f"add(n, {name}, {weight}, {'NULL' if node == IDENTITY else node});")
+        if product:  # gemm adds it to the addend
+            lines.append(f"multiply(n, {step.name}, {product.left}, {product.right});")
         for name in held.keys() - {step.name}:
             if last_use.get(name, step.name) == step.name:
                 del held[name]

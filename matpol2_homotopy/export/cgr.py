@@ -1,6 +1,7 @@
 """The .cgr text of GraphMatFun.jl, which is also valid MATLAB."""
 
-from ..schemes.program import IDENTITY, Combination, Term, is_node
+from ..schemes.passes import lowered
+from ..schemes.program import IDENTITY, Combination
 from ..schemes.scheme import Scheme
 from .common import description, literal, rounded_weights
 
@@ -14,24 +15,19 @@ def cgr(scheme: Scheme, _: str) -> str:
         text = literal(weight, "i")
         return text if scheme.is_real or weight.imag else f"{text} + 0.0i"
 
-    def combine(name: str, terms: Combination) -> str:
+    def combine(name: str, terms: Combination) -> None:
         pairs = [(1.0 if slot is None else weights[slot], node) for node, slot in terms]
         pairs += [(0.0, IDENTITY)] * (len(pairs) == 1)  # a combination has two terms or more
         lines.extend(f"coeff{k}={number(weight)};" for k, (weight, _) in enumerate(pairs, start=1))
         total = "+".join(f"coeff{k}*{node}" for k, (_, node) in enumerate(pairs, start=1))
         lines.append(f"{name}={total};")
-        return name
-
-    def factor(name: str, terms: Combination) -> str:
-        return terms[0].node if is_node(terms) else combine(name, terms)
 
     for step in scheme.program.steps:
-        addend = step.addend
-        if step.left:
-            left, right = factor(f"{step.name}L", step.left), factor(f"{step.name}R", step.right)
-            product = f"{step.name}M" if addend else step.name
-            lines.append(f"{product}={left}*{right};")
-            addend = addend and (Term(product), *addend)
-        if addend:
-            combine(step.name, addend)
+        factors, product, total = lowered(step, ("L", "R", "M"))
+        for name, terms in factors.items():
+            combine(name, terms)
+        if product:
+            lines.append(f"{product.output}={product.left}*{product.right};")
+        if total:
+            combine(step.name, total)
     return "\n".join([*lines, f"output1={step.name}", ""])

@@ -7,7 +7,7 @@ So one pass forms as many combinations as it can without raising the number of m
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from .program import ARGUMENT, IDENTITY, Combination, Program, is_node
+from .program import ARGUMENT, IDENTITY, Combination, Program, Step, Term, is_node
 
 #: The weight of each node.
 Weighted = dict[str, Any]
@@ -52,6 +52,25 @@ class Pass(NamedTuple):
 Operation = Product | Pass
 
 
+def lowered(
+    step: Step, endings: Sequence[str] = (".left", ".right", ".product")
+) -> tuple[dict[str, Combination], Product | None, Combination]:
+    """A step as the factors to be formed, a product of two nodes, and the sum that ends it.
+
+    Any of them may be empty. A new node has the step's name and one of the `endings`.
+    """
+    if not step.left:
+        return {}, None, step.addend
+    left, right, product = (step.name + ending for ending in endings)
+    factors = {left: step.left, right: step.right}
+    nodes = (x[0].node if is_node(x) else name for name, x in factors.items())
+    return (
+        {name: x for name, x in factors.items() if not is_node(x)},
+        Product(product if step.addend else step.name, *nodes),
+        step.addend and (Term(product), *step.addend),
+    )
+
+
 def operations(program: Program, weights: Sequence[Any]) -> list[Operation]:
     """What the result needs, and the result last. Both factors of a step share one pass."""
 
@@ -63,16 +82,11 @@ def operations(program: Program, weights: Sequence[Any]) -> list[Operation]:
 
     listed: list[Operation] = []
     for step in program.steps:
-        addend = weighted(step.addend)
-        if step.left:
-            factors = {f"{step.name}.left": step.left, f"{step.name}.right": step.right}
-            left, right = (x[0].node if is_node(x) else name for name, x in factors.items())
-            sums = {name: weighted(x) for name, x in factors.items() if not is_node(x)}
-            product = f"{step.name}.product" if addend else step.name
-            listed += [Pass(sums), Product(product, left, right)]
-            addend = addend and addend | {product: 1}
-        if addend:
-            listed.append(Pass({step.name: addend}))
+        factors, product, total = lowered(step)
+        if product:
+            listed += [Pass({name: weighted(x) for name, x in factors.items()}), product]
+        if total:
+            listed.append(Pass({step.name: weighted(total)}))
 
     needed, kept = {program.steps[-1].name}, []
     for operation in reversed(listed):
