@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..schemes.arrays import as_square_array, frobenius
 from ..schemes.dense import DenseProgram
 from .norms import product
-from .tables import Ladder, Series, ladder
+from .tables import Ladder, TabledSeries, ladder
 
 Multiply = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
@@ -42,7 +42,7 @@ class Method(NamedTuple):
     """A function that is computed by scaling A, running a scheme, and undoing the scaling."""
 
     name: str
-    series: Series
+    series: TabledSeries
     #: The function of numbers.
     scalar: np.ufunc
     finish: Callable[[Task], np.ndarray]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..schemes.arrays import diagonal
 from .driver import Method, Multiply, Task, apply
-from .tables import Series
+from .tables import TabledSeries
 
 
 def expm(A: Any) -> np.ndarray:
@@ -116,4 +116,4 @@ def _doubled(z: np.ndarray, times: np.ndarray) -> np.ndarray:
     return z * 2.0 ** (times // 2) * 2.0 ** (times - times // 2)
 
 
-EXP = Method("expm", Series("expm", stride=2), np.exp, _finish)
+EXP = Method("expm", TabledSeries("expm", stride=2), np.exp, _finish)

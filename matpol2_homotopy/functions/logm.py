@@ -23,9 +23,9 @@ from ..schemes.arrays import diagonal, frobenius, precision_of
 from .driver import as_matrices, evaluate, is_triangular
 from .expm import EXP
 from .norms import EXACT_UP_TO, product, spectral_radius, two_norm
-from .tables import Series, ladder
+from .tables import TabledSeries, ladder
 
-_SERIES = Series("logm", first=8)
+_SERIES = TabledSeries("logm", first=8)
 # An inverse magnifies rounding errors by about this much. Past it, Schur's form is more accurate.
 _MAX_CONDITION = 5000
 # Enough for any spectrum within that condition that keeps a few degrees off the negative axis.

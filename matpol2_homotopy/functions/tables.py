@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ..ieee import Precision
 
 
-class Row(NamedTuple):
+class Rung(NamedTuple):
     """One scheme of a table."""
 
     program: Program
@@ -37,7 +37,7 @@ def data_file(name: str) -> str:
 
 
 @cache
-def read_table(name: str) -> tuple[Row, ...]:
+def read_table(name: str) -> tuple[Rung, ...]:
     """A function's schemes, the cheapest first."""
 
     def program(steps: list[Any], size: int) -> Program:
@@ -46,13 +46,13 @@ def read_table(name: str) -> tuple[Row, ...]:
 
     with open(data_file(name), encoding="utf-8") as file:
         return tuple(
-            Row(program(x["steps"], len(x["weights"])), x["weights"], x["order"], x["theta"])
+            Rung(program(x["steps"], len(x["weights"])), x["weights"], x["order"], x["theta"])
             for x in json.load(file)
         )
 
 
-class Series(NamedTuple):
-    """How a table is used."""
+class TabledSeries(NamedTuple):
+    """A series that has a table, and how that is used."""
 
     name: str
     #: The truncation error is bounded by the powers of M = A^stride.
@@ -68,7 +68,7 @@ class Series(NamedTuple):
 class Ladder:
     """Levels of effort for one type of array: each scheme in turn, then the last with scaling."""
 
-    def __init__(self, series: Series, dtype: np.dtype) -> None:
+    def __init__(self, series: TabledSeries, dtype: np.dtype) -> None:
         precision, real = precision_of(dtype), np.finfo(dtype).dtype
         rows = [row for row in read_table(series.name) if precision in row.theta]
         self.series = series

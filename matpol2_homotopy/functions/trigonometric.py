@@ -15,7 +15,7 @@ from ..schemes.arrays import diagonal, frobenius
 from .driver import Method, Task, apply, evaluate
 from .expm import EXP
 from .norms import EXACT_UP_TO, probes
-from .tables import Series
+from .tables import TabledSeries
 
 # A tripling magnifies errors threefold, as the problem itself does, but ninefold where the sine is
 # near ±1. So e^(iA), at three times the cost, takes over after so many steps: few for a small
@@ -163,6 +163,6 @@ def _from_exponentials(a: np.ndarray, task: Task, cosine: bool) -> np.ndarray:
     return (plus + minus) / 2 if cosine else (plus - minus) / 2j
 
 
-_SERIES = Series("sinm", stride=2, base=3)
+_SERIES = TabledSeries("sinm", stride=2, base=3)
 _SIN = Method("sinm", _SERIES, np.sin, partial(_finish, cosine=False))
 _COS = Method("cosm", _SERIES._replace(scale=0.5), np.cos, partial(_finish, cosine=True))
