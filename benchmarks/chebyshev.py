@@ -78,7 +78,7 @@ def growth_row(function, degree):
 
     others = [variant(*block) for block in sparse_blocks(chosen.polynomial.origin)]
     scheme = min(others, key=lambda x: (x.products, x.rounding_bound))
-    ours, ps = worst_errors(chosen, scheme, variant(ps_block(chosen.degree)))
+    ours, ps = worst_errors(chosen, scheme, variant(ps_block(chosen.degree), 1, True))
     figures = f"{scheme.growth:.1f}", f"{ours / ps:.1f}"
     return [f"`{function}`", degree, scheme.products, *figures, chosen.products]
 

@@ -76,6 +76,16 @@ def test_a_chebyshev_series_costs_what_ps_does_and_is_accurate(name, degree, pro
     assert ours <= scheme.rounding_bound
 
 
+@pytest.mark.parametrize(("degree", "limit"), [(64, 100), (200, 300)])
+def test_a_series_that_oscillates_keeps_its_digits_where_t_s_peaks(degree, limit):
+    series = Chebyshev.interpolate(lambda x: np.cos(0.6 * degree * x + 0.3), degree)
+    scheme, rng = plan(series), np.random.default_rng(0)
+    for _ in range(4):
+        basis = np.linalg.qr(rng.normal(size=(8, 8)))[0]
+        matrix = basis * [-1, 0, 1, *rng.uniform(-1, 1, 5)] @ basis.T
+        assert roundoffs(series, matrix, scheme(matrix))[0] <= limit
+
+
 @settings(max_examples=40)
 @given(
     st.lists(st.integers(-2, 2), min_size=1, max_size=14),

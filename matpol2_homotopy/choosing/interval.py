@@ -12,6 +12,7 @@ from ..polynomials import Polynomial
 from ..polynomials.bases import NOTABLE_LOSS, BasisSeries, Interval
 from ..schemes.carried import Builder, Fixed
 from ..schemes.chebyshev import block_sizes, chebyshev_ps, sparse_blocks, unit_argument
+from ..schemes.cost import ps_block
 from ..schemes.program import ARGUMENT, IDENTITY, Combination
 from ..schemes.scheme import Scheme
 from ..work import Work
@@ -38,8 +39,8 @@ def search_from_chebyshev_ps(
             "precision; multiply it by a constant"
         )
 
-    def scheme(s: int, stride: int = 1) -> Scheme:
-        form, values = chebyshev_ps(series, s, stride)
+    def scheme(s: int, stride: int = 1, y_first: bool = False) -> Scheme:
+        form, values = chebyshev_ps(series, s, stride, y_first)
         return Scheme(polynomial, form, tuple(values), digits, precision, interval=interval)
 
     def merit(x: Scheme) -> tuple[Any, ...]:
@@ -47,7 +48,8 @@ def search_from_chebyshev_ps(
 
     # The error peaks where T_s is ±1, so a good s keeps those points off the steepest part.
     plain = [x for s in block_sizes(polynomial.degree) if (x := scheme(s)).growth == 1]
-    if not plain or (plain[0].rounding_bound or 0) * FORMATS["double"].unit_roundoff > 1e3:
+    plain = plain or [scheme(ps_block(polynomial.degree), y_first=True)]
+    if (plain[0].rounding_bound or 0) * FORMATS["double"].unit_roundoff > 1e3:
         raise InputError("the interval is too narrow for its distance from 0; shift the matrix")
     search = Search(min(plain, key=merit), max_growth)
     sparse = [scheme(*block) for block in sparse_blocks(series)]

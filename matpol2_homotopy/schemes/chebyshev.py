@@ -83,23 +83,30 @@ def _blocks(coefficients: Sequence[Exact], s: int) -> list[list[Exact]]:
     return [rest[start : start + s] for start in range(0, len(rest), s)]
 
 
-def chebyshev_ps(series: BasisSeries, s: int, stride: int = 1) -> tuple[ProgramForm, list[Exact]]:
-    """The form for a Chebyshev series with no trailing zero, and its exact coefficients."""
+def chebyshev_ps(
+    series: BasisSeries, s: int, stride: int = 1, y_first: bool = False
+) -> tuple[ProgramForm, list[Exact]]:
+    """The form for a Chebyshev series with no trailing zero, and its exact coefficients.
+
+    Rounded factors do not commute. With `y_first`, Y is the left one, as X is in T_k, and errors
+    can be ten times larger. That order is the yardstick of growth.
+    """
     build, blocks = Builder(), _blocks(series.coefficients, s)
     basis = ChebyshevBasis(build, unit_argument(build, series), stride)
     used = sorted({i for block in blocks for i, c in enumerate(block) if c})
     for i in range(used[-1] % stride, used[-1] + 1, stride) if used else ():
         basis.node(i)
 
-    # b_j = B_j + 2Y b_(j+1) − b_(j+2), with Y in place of 2Y for the result, b_0.
+    # b_j = B_j + b_(j+1) 2Y − b_(j+2), with Y in place of 2Y for the result, b_0.
     value: _Sum = []
     later: _Sum = []
     for j in reversed(range(len(blocks))):
         terms: _Sum = [(c, basis.node(i)) for i, c in enumerate(blocks[j]) if c]
         terms += [(_MINUS if c == 1 else -c, node) for c, node in later]
         if any(node != IDENTITY for _, node in value):
-            y = basis.doubled(s) if j else basis.node(s)
-            terms = [(1, build.product([(1, y)], value, _collected(terms), f"Z{j}"))]
+            y: _Sum = [(1, basis.doubled(s) if j else basis.node(s))]
+            left, right = (y, value) if y_first else (value, y)
+            terms = [(1, build.product(left, right, _collected(terms), f"Z{j}"))]
         else:  # a multiple of I needs no product
             terms = _collected(terms + [(c * (2 if j else 1), basis.node(s)) for c, _ in value])
             if not j:

@@ -41,8 +41,9 @@ class Target:
 
     @cached_property
     def ps_bound(self) -> float:
-        """The `rounding_bound` of Chebyshev PS with s = ⌊√degree⌋, and at least 1."""
-        form, values = chebyshev_ps(self.series, ps_block(len(self.series.coefficients) - 1))
+        """The `rounding_bound` of Chebyshev PS with s = ⌊√degree⌋ and Y first, and at least 1."""
+        s = ps_block(len(self.series.coefficients) - 1)
+        form, values = chebyshev_ps(self.series, s, y_first=True)
         return max(1.0, self.rounding_bound(form.program, form.program.weights(values)))
 
     def growth(self, rounding_bound: float) -> float:
