@@ -11,8 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import U, X, assert_expands, horner, relative_error, run_counted
 
-from matpol2_homotopy import Form, Scheme, as_polynomial, plan
-from matpol2_homotopy.deep import deepen
+from matpol2_homotopy import Form, Scheme, as_polynomial, load, plan, save
 from matpol2_homotopy.deep.assembly import Assembly
 from matpol2_homotopy.deep.recipes import direct_cost
 from matpol2_homotopy.deep.series import Series
@@ -77,11 +76,65 @@ def test_a_power_of_a_matrix_near_the_identity_keeps_its_digits():
     assert relative_error(scheme(matrix), truth) < 5 * U
 
 
-def test_a_factorisation_that_cancels_is_refused():
-    ps = plan("(1+x)^64*(1-x)^32", time_limit=1e-9)
-    first = next(deepen(ps, 20, 0, Work()))
-    assert (first.products, first.scheme) == (7, None)
-    assert "over the limit" in first.outcome
+def purification(steps):
+    y = sympy.Poly(X)
+    for _ in range(steps):
+        y = 3 * y**2 - 2 * y**3
+    return y
+
+
+@pytest.fixture
+def no_nesting(monkeypatch):
+    monkeypatch.setattr("matpol2_homotopy.deep.ladder._Ladder.nest", lambda *_: ())
+
+
+@pytest.mark.parametrize("where", [{}, {"radius": 1}, {"interval": (0, 1)}], ids=str)
+def test_four_steps_of_purification_take_eight_products_and_are_safe(where, tmp_path, no_nesting):
+    scheme = plan(purification(4), deep=True, **where)
+    save(scheme, tmp_path / "scheme.json")
+    for x in scheme, load(tmp_path / "scheme.json"):
+        assert (x.products, x.safe, x.growth) == (8, True, scheme.growth)
+    matrix = np.array([[0.75, 0.25], [0.25, 0.75]]) * 0.9
+    truth = horner(as_polynomial(purification(4)).coefficients, matrix)
+    assert relative_error(scheme(matrix), truth) < 20 * U
+
+
+@pytest.mark.parametrize(
+    ("source", "interval", "products"),
+    [
+        (newton_schulz(4), (0.1, 1), 8),
+        (newton_schulz(3).compose(sympy.Poly(X - 100)), (99, 101), 6),
+        ("(1+x/64)^64", (-3, 1), 6),
+        ("x^100+x^37+1", (0, 1), 10),
+    ],
+    ids=range(4),
+)
+def test_exact_structure_counts_on_an_interval(source, interval, products, no_nesting):
+    scheme, points = plan(source, interval=interval, deep=True), np.linspace(*interval, 9)
+    assert (scheme.products, scheme.safe) == (products, True)
+    powers = as_polynomial(source).coefficients
+    truth = [float(sum(p * Fraction(x) ** k for k, p in enumerate(powers))) for x in points]
+    assert relative_error(scheme(np.diag(points)), np.diag(truth)) < 100 * U
+
+
+@pytest.mark.parametrize("source", [purification(4), "(1+x)^64*(1-x)^32"], ids=range(2))
+def test_the_growth_of_a_composition_holds_far_from_normal(source):
+    scheme = min((x for _, x in exact_schemes(source)), key=lambda x: (x.products, x.growth))
+    assert scheme.safe
+    powers, rng = scheme.polynomial.coefficients, np.random.default_rng(0)
+    for radius in 0.1, 0.5, 1, 3:
+        matrix = np.triu(rng.normal(size=(3, 3)))
+        matrix *= radius / np.linalg.norm(matrix, 1)
+        ps_bound = sum(max(k, 1) * abs(p) * radius**k for k, p in enumerate(powers))
+        error = np.linalg.norm(scheme(matrix) - horner(powers, matrix), 1)
+        assert error <= scheme.growth * U * ps_bound
+
+
+def test_a_factorisation_that_cancels_is_refused(no_nesting):
+    scheme = plan("(1+x)^64*(1-x)^41", deep=True)
+    notes = [note for note in scheme.notes if "a product of factors" in note]
+    assert notes
+    assert all("over the limit" in note for note in notes)
 
 
 def test_a_polynomial_with_many_short_gaps_has_no_structure():

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 from flint import acb
 
@@ -11,7 +11,7 @@ from ..balls import bits_for, midpoint, to_ball, working_precision
 from ..errors import SolverError
 from ..ieee import FORMATS
 from ..planning.structure import choose_scale
-from ..polynomials.bases import BasisSeries
+from ..polynomials.bases import BasisSeries, Interval
 from ..schemes.carried import Fixed
 from ..schemes.chebyshev import unit_argument
 from ..schemes.program import ARGUMENT
@@ -28,16 +28,25 @@ class Assembly:
     """Makes other schemes for the polynomial of `model`, with its digits, precision and range."""
 
     model: Scheme
+    #: On an interval, the recipes are for a series in X = αA + βI, which maps it onto [−1, 1].
+    #: They may be for its powers of X instead, or for those of A.
+    basis: Literal["own", "powers of X", "powers of A"] = "own"
 
     @cached_property
     def scale(self) -> int:
         """The series is in x/2^scale."""
         model = self.model
-        return 0 if model.interval else choose_scale(model.polynomial, FORMATS[model.precision])
+        return 0 if self._mapped else choose_scale(model.polynomial, FORMATS[model.precision])
+
+    @property
+    def _mapped(self) -> Interval | None:
+        return None if self.basis == "powers of A" else self.model.interval
 
     @cached_property
     def series(self) -> Series:
-        polynomial, interval = self.model.polynomial, self.model.interval
+        polynomial, interval = self.model.polynomial, self._mapped
+        if interval and self.basis == "powers of X":
+            return Series(BasisSeries("Chebyshev", polynomial.chebyshev(interval)).powers)
         if interval:
             return Series(polynomial.chebyshev(interval), chebyshev=True)
         factor = Fraction(2) ** self.scale
@@ -66,7 +75,7 @@ class Assembly:
 
     def _draft(self, recipe: Recipe, solutions: Solutions) -> Draft:
         writer, x = Writer(self.series.chebyshev), ARGUMENT
-        if interval := self.model.interval:
+        if interval := self._mapped:
             x = unit_argument(writer.builder, BasisSeries.chebyshev((), interval))
         elif self.scale:
             x = writer.builder.sum([(Fixed(Fraction(2) ** -self.scale), x)], "B")

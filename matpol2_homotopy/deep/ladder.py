@@ -4,9 +4,11 @@ import math
 import random
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import NamedTuple
 
 from ..errors import SolverError
+from ..exact import height
 from ..limits import MAX_GROWTH
 from ..schemes.interval import Target
 from ..schemes.scheme import Scheme
@@ -25,6 +27,7 @@ _PATIENCE, _MOST_PATIENCE, _NEAR = 1 / 50, 24, 30
 _POLISH = 0.06  # of the patience, to lower the growth at the last cost that succeeded
 _IN_ALL = 90  # after which no further cost is begun
 _SEARCHED_STRUCTURES = 2
+_LONGER = 8  # coefficients this many times longer than in another variable are too slow to split
 #: On an interval a scheme errs by about an eighth of its `rounding_bound`, so this keeps it within
 #: 100u. Where PS itself comes near that, a scheme may still have this growth.
 _INTERVAL_BOUND, _INTERVAL_GROWTH = 600, 3
@@ -57,13 +60,33 @@ def deepen(plain: Scheme, max_growth: float, seed: int, work: Work) -> Iterator[
 
     work.announce("looking for exact structure")
     whole, structures = Leaf(assembly.series), recipes(assembly.series, _hoped_cost, work)
-    for recipe in sorted([whole, *structures], key=lambda recipe: recipe.cost(direct_cost)):
-        if recipe.cost(direct_cost) < ladder.best.products:
+    exact = [(assembly, recipe) for recipe in (whole, *structures)]
+    for other in _in_powers(plain, work):
+        found = Leaf(other.series), *recipes(other.series, direct_cost, work)
+        exact += [(other, recipe) for recipe in found]
+    for cost, group in groupby(sorted(exact, key=_exact_cost), key=_exact_cost):
+        for other, recipe in group if cost < ladder.best.products else ():
             work.check()
-            yield ladder.offer(recipe, {})[0]
+            yield ladder.offer(other, recipe, {})[0]
     promising = sorted(structures, key=_promise)[:_SEARCHED_STRUCTURES]
     for recipe in sorted([whole, *promising], key=_promise):
         yield from ladder.nest(recipe)
+
+
+def _in_powers(plain: Scheme, work: Work) -> list[Assembly]:
+    """On an interval, only powers show a composition, a product or a gap. A fit has none."""
+    if not plain.interval or (plain.approximation and plain.approximation.error):
+        return []
+    both, bits = (Assembly(plain, "powers of X"), Assembly(plain, "powers of A")), {}
+    for assembly in both:
+        work.check()
+        bits[assembly.series] = max(map(height, assembly.series.coefficients))
+    short = (x for x in both if bits[x.series] <= _LONGER * min(bits.values()))
+    return list({x.series: x for x in short}.values())
+
+
+def _exact_cost(candidate: tuple[Assembly, Recipe]) -> int:
+    return candidate[1].cost(direct_cost)
 
 
 def _hoped_cost(series: Series) -> int:
@@ -87,11 +110,13 @@ class _Ladder:
     _solutions: dict[Series, Solution] = field(default_factory=dict)
     _refusal: Attempt | None = None
 
-    def offer(self, recipe: Recipe, solutions: dict[Series, Solution]) -> tuple[Attempt, bool]:
+    def offer(
+        self, assembly: Assembly, recipe: Recipe, solutions: dict[Series, Solution]
+    ) -> tuple[Attempt, bool]:
         """Build a scheme, keep it if it is the best, and say whether it is safe."""
         name = label(recipe, solutions)
         try:
-            scheme = self.assembly.scheme(recipe, solutions)
+            scheme = assembly.scheme(recipe, solutions)
         except SolverError as error:
             return Attempt(_cost(recipe, _costs(solutions)), name, str(error)), False
         attempt = Attempt(scheme.products, name, f"growth {scheme.growth:.3g}", scheme.growth)
@@ -153,7 +178,9 @@ class _Ladder:
             before, found = search.spent, search.round(self.work)
             self._spent += search.spent - before
             for solution in [x for x in found if x.growth < bars.get(x.layout, bar)][:2]:
-                attempt, safe = self.offer(recipe, self._solutions | {search.series: solution})
+                attempt, safe = self.offer(
+                    self.assembly, recipe, self._solutions | {search.series: solution}
+                )
                 if safe:
                     self._solutions[search.series] = solution
                     yield from [attempt] if attempt.scheme else []

@@ -25,24 +25,31 @@ _PRIME = 2**64 - 59  # −1 has a square root modulo it, so complex numbers have
 
 
 def recipes(series: Series, hoped_cost: LeafCost, work: Work) -> list[Recipe]:
-    """Those that beat direct evaluation, each with its parts split in up to three ways.
+    """Those that beat direct evaluation, each with its parts split in up to four ways.
 
     The parts are left whole, or split for the least cost now, or for the least that the search
-    could bring by `hoped_cost`.
+    could bring by `hoped_cost`. A split that saves nothing may still be more accurate, so both
+    sides of such a tie are kept.
     """
     splits = cache(_splits)
 
-    def cheapest_by(leaf_cost: LeafCost) -> Callable[[Series], Recipe]:
+    def cheapest_by(leaf_cost: LeafCost, split_ties: bool = False) -> Callable[[Series], Recipe]:
         @cache
         def cheapest(part: Series) -> Recipe:
             work.check()
-            options = [Leaf(part), *(split(cheapest) for split in splits(part))]
+            options = [split(cheapest) for split in splits(part)]
+            options.insert(len(options) if split_ties else 0, Leaf(part))
             return min(options, key=lambda recipe: recipe.cost(leaf_cost))
 
         return cheapest
 
     direct = cache(direct_cost)
-    treatments = [cheapest_by(direct), Leaf, cheapest_by(cache(hoped_cost))]
+    treatments = [
+        cheapest_by(direct),
+        Leaf,
+        cheapest_by(cache(hoped_cost)),
+        cheapest_by(direct, True),
+    ]
     found = [split(part) for split in (*splits(series), *_peeled(series)) for part in treatments]
     return [x for x in dict.fromkeys(found) if x.cost(direct) < direct(series)]
 

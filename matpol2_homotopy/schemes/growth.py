@@ -1,21 +1,26 @@
 """Growth G(r): the scheme with all signs made positive, at x = r, over Σ|p_k| r^k.
 
+In a composition that would count the inner part's cancellation again at every power of it, so
+there the parts are taken as they are, and G is at most the ratio of two first-order bounds.
+
 Magnitudes are held as natural logarithms, so that no degree or scale overflows.
 """
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
-from flint import acb, arb, arb_poly
+from flint import acb, acb_poly, arb, arb_poly
 
 from ..balls import snap, to_ball, working_precision
 from ..exact import Exact, log_abs
-from .program import Program
+from .program import ARGUMENT, Program
 
 _TOLERANCE = 1e-5  # of the supremum, relative
 _SPLIT = np.linspace(0, 1, 9)  # of a cell; finer takes fewer rounds of NumPy's overhead, but longer
 _BITS = 64  # enough, as sums of positive terms lose nothing
+_SIGNED_BITS = 256  # where terms cancel; what they lose only raises the bound
 _SAMPLES = 160  # radii for a search: some four to a factor e, unless the polynomial is extreme
 
 
@@ -28,7 +33,14 @@ def growth(
     top, bottom = _padded(top, [log_abs(p) for p in target])
     if not np.isfinite(bottom).any():
         return math.inf if np.isfinite(top).any() else 1.0
-    return _exp(_log_supremum(top, bottom, math.log(radius) if radius else math.inf))
+    stop = math.log(radius) if radius else math.inf
+    value = _exp(_log_supremum(top, bottom, stop))
+    if value > 1 and _is_composition(program):
+        # Each factor x brings one rounding, so the bound of PS is Σ k|p_k| r^k.
+        ps = bottom + np.log(np.arange(len(bottom)).clip(1))
+        top, ps = _padded(_log_error_bound(program, weights), ps.tolist())
+        value = min(value, _exp(_log_supremum(top, ps, stop)))
+    return value
 
 
 def growth_sampler(
@@ -57,6 +69,53 @@ def _log_magnitudes(program: Program, weights: Sequence[acb]) -> list[float]:
     """Of the coefficients of G's numerator."""
     top = program.run([abs(weight) for weight in weights], arb_poly([0, 1]), arb_poly([1]))
     return [_log(size) for size in top.coeffs()]
+
+
+def _is_composition(program: Program) -> bool:
+    """Whether both factors of some product see A only through one node that is no monomial."""
+    # For each node, those of that kind which lie on every path from A to it.
+    gates, sums = {ARGUMENT: set[str]()}, set[str]()
+    for step in program.steps:
+        left, right, addend = (
+            [gates[node] for node, _ in terms if node in gates]
+            for terms in (step.left, step.right, step.addend)
+        )
+        if left and right and set.intersection(*left, *right):
+            return True
+        if len(step.terms) > 1 + bool(step.left) or any(node in sums for node, _ in step.terms):
+            sums.add(step.name)
+        if paths := left + right + addend:
+            gates[step.name] = set.intersection(*paths) | (sums & {step.name})
+    return False
+
+
+@dataclass(frozen=True)
+class _Rounded:
+    """A polynomial in A, and one in r that bounds its error for any ‖A‖ ≤ r, in units of u."""
+
+    value: acb_poly
+    error: arb_poly
+
+    @property
+    def size(self) -> arb_poly:
+        return arb_poly([c.abs_upper() for c in self.value.coeffs()])
+
+    def __add__(self, other: "_Rounded") -> "_Rounded":
+        return _Rounded(self.value + other.value, self.error + other.error)
+
+    def __mul__(self, other: "_Rounded") -> "_Rounded":
+        return _Rounded(self.value * other.value, self.error * other.size + self.size * other.error)
+
+
+def _log_error_bound(program: Program, weights: Sequence[Exact]) -> list[float]:
+    """Of the coefficients of the result's `error`, if each use of A or I errs by one rounding.
+
+    No node's error is then below its size, so that covers the rounding of sums and products too.
+    """
+    with working_precision(_SIGNED_BITS):
+        scalars = [_Rounded(acb_poly([to_ball(weight)]), arb_poly()) for weight in weights]
+        x, one = (_Rounded(acb_poly(p), arb_poly(p)) for p in ([0, 1], [1]))
+        return [_log(size) for size in program.run(scalars, x, one).error.coeffs()]
 
 
 def _padded(top: Sequence[float], bottom: Sequence[float]) -> np.ndarray:
