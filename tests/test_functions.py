@@ -130,7 +130,8 @@ def test_a_large_norm_with_small_powers_in_single_precision(function, copies):
 @pytest.mark.parametrize("stacked", [False, True])
 def test_a_matrix_that_is_built_around_the_probes(function, stacked, monkeypatch):
     drawn, draw = [np.random.default_rng(0).normal(size=(101, 8))], norms.probes
-    monkeypatch.setattr(norms, "probes", lambda m: drawn.append(draw(m)) or drawn[-1])
+    for module in norms, sys.modules[logm.__module__]:
+        monkeypatch.setattr(module, "probes", lambda m: drawn.append(draw(m)) or drawn[-1])
     unit, (low, high) = np.eye(101), (1, 1e-3) if function is logm else (0, -20)
     for _ in range(3):  # each round hides from the first probes of the round before
         seen = drawn[0].reshape(101, 8)
@@ -182,7 +183,8 @@ def test_a_non_finite_entry_never_gives_a_finite_value(function, bad, n):
 def test_it_takes_what_scipy_takes(function):
     matrix = np.array([[2, 1], [1, 3]])
     for given in [[2.0]], matrix.tolist(), [matrix] * 3, *(matrix.astype(x) for x in "fFD"):
-        ours, theirs = function(given), getattr(scipy.linalg, function.__name__)(given)
+        rival = np.vectorize(getattr(scipy.linalg, function.__name__), signature="(n,n)->(n,n)")
+        ours, theirs = function(given), rival(given)  # older versions take no stacks
         assert (ours.shape, ours.dtype) == (theirs.shape, theirs.dtype)
         np.testing.assert_allclose(ours, theirs, rtol=1e-5)
     for given, shape in (2.0, (1, 1)), ([2], (1, 1)), (np.eye(0), (0, 0)):

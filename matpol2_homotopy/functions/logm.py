@@ -22,7 +22,7 @@ from ..errors import InputError
 from ..schemes.arrays import diagonal, frobenius, precision_of
 from .driver import as_matrices, evaluate, is_triangular
 from .expm import EXP
-from .norms import EXACT_UP_TO, product, spectral_radius, two_norm
+from .norms import EXACT_UP_TO, probes, product, spectral_radius, two_norm
 from .tables import TabledSeries, ladder
 
 _SERIES = TabledSeries("logm", first=8)
@@ -202,13 +202,14 @@ def _less_identity(a: np.ndarray, multiple: int) -> np.ndarray:
 @np.errstate(all="ignore")
 def _by_iteration(a: np.ndarray, roots: int) -> np.ndarray:
     levels, y, m = ladder(_SERIES, a.dtype), a, a
-    size = two_norm(a)  # of the terms that made M: their rounding errors are in it
+    start = probes(a) if len(a) > EXACT_UP_TO else None
+    size = two_norm(a, start)  # of the terms that made M: their rounding errors are in it
     for step in range(_MAX_STEPS + 1 if roots else 1):
         inverse = np.linalg.inv(m)
-        inverse_size = two_norm(inverse)
+        inverse_size = two_norm(inverse, start)
         if not size * inverse_size <= _MAX_CONDITION:
             break
-        factor = _centring(m, inverse)
+        factor = _centring(m, inverse, start)
         if factor != 1:
             m = m * factor
             inverse /= factor
@@ -233,9 +234,9 @@ def _by_iteration(a: np.ndarray, roots: int) -> np.ndarray:
     raise _Unsafe
 
 
-def _centring(m: np.ndarray, inverse: np.ndarray) -> float:
+def _centring(m: np.ndarray, inverse: np.ndarray, start: np.ndarray | None) -> float:
     """The factor that centres the spectrum on 1; but near I its rounding would swamp log M."""
-    factor = math.sqrt(spectral_radius(inverse)) / math.sqrt(spectral_radius(m))
+    factor = math.sqrt(spectral_radius(inverse, start)) / math.sqrt(spectral_radius(m, start))
     return 1 if 0.9 < factor < 1.1 else factor
 
 

@@ -41,8 +41,11 @@ def probes(matrices: np.ndarray) -> np.ndarray:
     return uniform.reshape(n, _PROBES).astype(matrices.dtype) * (math.sqrt(3 / _PROBES) / 2**15)
 
 
-def _probed(matrices: np.ndarray) -> np.ndarray:
-    return matrices if matrices.shape[-1] <= EXACT_UP_TO else product(matrices, probes(matrices))
+def _probed(matrices: np.ndarray, start: np.ndarray | None) -> np.ndarray:
+    """To save drawing new ones, `start` may be the probes of a matrix that these are made from."""
+    if matrices.shape[-1] <= EXACT_UP_TO:
+        return matrices
+    return product(matrices, probes(matrices) if start is None else start)
 
 
 def _normalised(block: np.ndarray) -> tuple[np.ndarray, Any]:
@@ -50,9 +53,9 @@ def _normalised(block: np.ndarray) -> tuple[np.ndarray, Any]:
     return block / (norm if block.ndim == 2 else norm.astype(block.dtype)[:, None, None]), norm
 
 
-def _growth_factors(matrices: np.ndarray, count: int) -> list[Any]:
+def _growth_factors(matrices: np.ndarray, count: int, start: np.ndarray | None = None) -> list[Any]:
     """‖M^k‖/‖M^(k−1)‖ for k up to `count`: exact for a small M, and estimated for a large one."""
-    block, factors = _probed(matrices), []
+    block, factors = _probed(matrices, start), []
     for _ in range(count - 1):
         block, norm = _normalised(block)
         factors.append(norm)
@@ -75,13 +78,13 @@ def power_bound(matrices: np.ndarray, first: int) -> Any:
     )
 
 
-def spectral_radius(matrix: np.ndarray) -> float:
+def spectral_radius(matrix: np.ndarray, start: np.ndarray | None = None) -> float:
     """An estimate, from how fast the powers grow."""
-    return math.prod(factor ** (1 / 3) for factor in _growth_factors(matrix, 6)[3:])
+    return math.prod(factor ** (1 / 3) for factor in _growth_factors(matrix, 6, start)[3:])
 
 
-def two_norm(matrix: np.ndarray) -> float:
+def two_norm(matrix: np.ndarray, start: np.ndarray | None = None) -> float:
     """An estimate from below, by two rounds of the power method."""
-    block = _normalised(_normalised(_probed(matrix))[0].conj().T @ matrix)[0]
+    block = _normalised(_normalised(_probed(matrix, start))[0].conj().T @ matrix)[0]
     block = _normalised(matrix @ block.conj().T)[0]
     return frobenius(block.conj().T @ matrix)
