@@ -135,7 +135,7 @@ def test_plan_then_eval_then_export(cli):
     _, output, complaint = cli("eval", "s.json", "a.csv")
     truth = horner(taylor_exp(8), np.array([[1, 2], [0, 3]]))
     assert relative_error(np.loadtxt(output.splitlines()), truth) < 1e-15
-    assert "above the scheme's radius" in complaint
+    assert "outside the scheme's radius" in complaint
     assert cli("eval", "s.json", "a.csv", "-o", "p.npy")[:2] == (0, "")
     assert np.array_equal(np.load("p.npy"), load("s.json")([[1, 2], [0, 3]]))
     cli("export", "s.json", "--to", "matlab", "-o", "taylor8.m")

@@ -171,7 +171,7 @@ def test_growth_predicts_the_error_of_another_program(shift):
     scheme = Scheme(as_polynomial(series), form, tuple(weights), interval=(-1.0, 1.0)).checked()
     matrices = [symmetric((-1, 1), seed) for seed in range(3)]
     ours, ps = (
-        max(roundoffs(series, a, x(a))[0] for a in matrices)
+        max(roundoffs(series, a, x(a, check=False))[0] for a in matrices)
         for x in (scheme, plan(series, interval=(-1, 1)))
     )
     assert scheme.growth / 10 < ours / ps < 10 * scheme.growth

@@ -80,7 +80,13 @@ def test_an_accurate_result_gets_no_warning_however_poor_its_bound():
     assert np.isfinite(polyvalm([1.0] * 60, 0.9 * orthogonal)).all()
     assert polyvalm(taylor_exp(20), [[0, 1e30], [0, 0]])[0, 1] == 1e30
     assert polyvalm("exp", [[300.0]], degree=1000)[0, 0] == pytest.approx(math.exp(300), 1e-12)
-    assert polyvalm(FERMI, [[0.99]])[0, 0] == pytest.approx(FERMI(0.99), abs=1e-14)
+
+
+def test_a_series_is_judged_beside_its_result_and_not_its_largest_value():
+    with pytest.warns(RuntimeWarning, match="far smaller than the terms"):
+        value = polyvalm(FERMI, [[0.99]])
+    assert value[0, 0] == pytest.approx(FERMI(0.99), abs=1e-14)
+    assert polyvalm(FERMI, [[0.99]], check=False) == value
 
 
 @pytest.mark.parametrize("degree", [0, 1, 2, 3, 8, 15, 30])

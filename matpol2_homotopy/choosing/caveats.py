@@ -17,6 +17,8 @@ from ..schemes.scheme import Scheme
 
 # Two digits. Less would warn of cos at radius 4, where every method in powers of x loses as much.
 _RADIUS_LOSS = 100
+# Three on one half of the range, as only a spectrum that lies wholly there loses them.
+_HALF_LOSS = 1000
 # How far below its neighbours, and below the terms that make it, a coefficient must be. At 100, two
 # in five polynomials of degree 30 with normal random coefficients would have one.
 _FAR = 1000
@@ -51,14 +53,22 @@ def _digits(log_loss: float, scheme: Scheme) -> str:
 
 
 def _conditioning(scheme: Scheme) -> Caution | None:
+    """The loss on the whole range, or else on one half of it, where p can be far smaller."""
+    series = scheme.polynomial.origin
+    if not (span := _span(series, scheme.radius)) or not any(scheme.polynomial.coefficients):
+        return None
+    parts = [(span, NOTABLE_LOSS if series else _RADIUS_LOSS)]
+    if scheme.radius and span[0] == -span[1]:
+        parts += [((span[0], 0.0), _HALF_LOSS), ((0.0, span[1]), _HALF_LOSS)]
+    return next(filter(None, (_loss(scheme, *part) for part in parts)), None)
+
+
+def _loss(scheme: Scheme, span: Interval, limit: float) -> Caution | None:
     """Σ|p_k| r^k over max|p|, unless the scheme escapes it, as a composition can."""
     coefficients, series = scheme.polynomial.coefficients, scheme.polynomial.origin
-    span = _span(series, scheme.radius)
-    if not span or not any(coefficients):
-        return None
     reach, size = max(map(abs, span)), log_largest_value(coefficients, span)
     loss = float(np.logaddexp.reduce(log_terms(coefficients, reach))) - size
-    if loss <= math.log(NOTABLE_LOSS if series else _RADIUS_LOSS):
+    if loss <= math.log(limit):
         return None
     own = math.log(rounding_effects(scheme.program, scheme.weights, span).sum() or math.inf) - size
     if own < loss:

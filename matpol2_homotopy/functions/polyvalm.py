@@ -2,34 +2,35 @@
 
 import math
 import operator
-import warnings
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from ..cautions import Caution
 from ..choosing.caveats import cancellation
 from ..choosing.interval import search_from_chebyshev_ps, try_powers
 from ..choosing.search import Search
 from ..errors import InputError
-from ..ieee import FORMATS, Precision
+from ..ieee import Precision
 from ..limits import DEFAULT_DIGITS, MAX_GROWTH
 from ..planning.candidates import Candidates
 from ..polynomials import Polynomial, as_polynomial
 from ..polynomials.bases import NOTABLE_LOSS, BasisSeries
 from ..schemes import standard
+from ..schemes.check import Check, Finding
 from ..schemes.evaluate import Operand, as_operand, precision_of
+from ..schemes.probe import visible
 from ..schemes.scheme import Scheme
 from ..work import Work
-from .probe import TOLERATED, Probe
 from .tiny import tiny_polyvalm
 
 # Faster than most machines, so that the time a product takes is not overrated.
 _FLOPS = 2e11
 
 
-def polyvalm(coefficients: Any, A: Any, *, identity: Any = None, **reading: Any) -> Any:
+def polyvalm(
+    coefficients: Any, A: Any, *, identity: Any = None, check: bool = True, **reading: Any
+) -> Any:
     """Evaluate a polynomial at a square matrix, for a single use.
 
     A scheme is searched for only where the products it could save take longer than the search.
@@ -47,6 +48,8 @@ def polyvalm(coefficients: Any, A: Any, *, identity: Any = None, **reading: Any)
         Anything that a `Scheme` can be called with.
     identity : optional
         The identity, for a type of matrix that this package does not know.
+    check : bool
+        Whether to estimate the result's error, as a call of a `Scheme` does.
     **reading
         `degree`, `digits` and `descending` (True for MATLAB's order), as in `as_polynomial`.
 
@@ -63,7 +66,7 @@ def polyvalm(coefficients: Any, A: Any, *, identity: Any = None, **reading: Any)
     Warns
     -----
     RuntimeWarning
-        If a check on a vector shows a relative error above 1e-10, or 1e-3 in single precision.
+        If the check shows a relative error above 1e-10, or 1e-3 in single precision.
         Dense, sparse and other arrays in main memory are checked; traced ones cannot be.
 
     Examples
@@ -77,24 +80,24 @@ def polyvalm(coefficients: Any, A: Any, *, identity: Any = None, **reading: Any)
     """
     operand = as_operand(A, identity)
     if operand.identity is None:
-        value = tiny_polyvalm(coefficients, operand.matrix, reading)
+        value = tiny_polyvalm(coefficients, operand.matrix, reading, check)
         if value is not None:
             return value
     polynomial = as_polynomial(coefficients, **reading).trimmed()
     precision, seconds = _workload(operand)
-    probe = Probe.at(operand.matrix)
-    if polynomial.origin:
-        value, error = _series(polynomial, polynomial.origin, operand, probe, precision, seconds)
+    check = check and visible(operand.matrix) is not None
+    judge, finding = None, None
+    if series := polynomial.origin:
+        judge = Check(series, series.interval) if check else None
+        value, finding = _series(polynomial, series, operand, judge, precision, seconds)
     else:
         scheme = _scheme(polynomial, precision, seconds)
-        value = scheme(operand.matrix, identity=operand.identity)
-        error = probe.monomial_error(scheme, value) if probe else 0.0
-    if probe and error > TOLERATED[probe.precision]:
-        cause = (
-            f"the result's relative error is about {error:.1g}, because the polynomial's terms "
-            "cancel or underflow at this matrix; for a symmetric one, use plan with its interval"
-        )
-        warnings.warn(Caution(cause, "conditioning"), RuntimeWarning, stacklevel=2)
+        value = scheme.evaluator.run(operand)
+        if check:
+            judge = scheme.checker
+            finding = judge.examine(operand.matrix, value)
+    if judge:
+        judge.report(finding)
     return value
 
 
@@ -112,29 +115,33 @@ def _series(
     polynomial: Polynomial,
     series: BasisSeries,
     operand: Operand,
-    probe: Probe | None,
+    judge: Check | None,
     precision: Precision,
     seconds: float,
-) -> tuple[Any, float]:
-    """The value of a series and its error: by a scheme if that proves accurate at this matrix."""
+) -> tuple[Any, Finding | None]:
+    """The value of a series, by a scheme if that proves as accurate at this matrix as it should."""
     matrix, unit, scalar = operand
     if series.power_loss() <= NOTABLE_LOSS:
-        # With no bounded domain, only the probe can tell that A is where the powers of x serve.
-        scheme = _scheme(polynomial, precision, seconds) if probe or series.interval else None
+        # With no bounded domain, only the check can tell that A is where the powers of x serve.
+        scheme = _scheme(polynomial, precision, seconds) if judge or series.interval else None
     else:
         scheme = _chebyshev_scheme(series, seconds)
     if scheme:
-        value = scheme(matrix, identity=unit)
-        if not probe:
-            return value, 0.0
+        value = scheme.evaluator.run(operand)
+        if not (finding := judge and judge.examine(matrix, value)):
+            return value, None
         expected = max(scheme.rounding_bound or 0, NOTABLE_LOSS * (polynomial.degree + 1))
-        error = probe.error(series, value)
-        if error <= expected * FORMATS[probe.precision].unit_roundoff:
-            return value, error
+        floor = series.largest_value if series.interval else 0.0
+        if finding.relative(floor) <= expected * finding.roundoff:
+            return value, finding
     if unit is None:
         unit = np.broadcast_to(np.eye(matrix.shape[-1], dtype=matrix.dtype), matrix.shape)
-    value = series.clenshaw(matrix, unit, scalar, operator.matmul)
-    return value, probe.error(series, value) if probe else 0.0
+    if standard.conforms(matrix):
+        value = series.clenshaw(*map(standard.widened, (matrix, unit)), scalar, operator.matmul)
+        value = standard.narrowed(value, matrix)
+    else:
+        value = series.clenshaw(matrix, unit, scalar, operator.matmul)
+    return value, judge.examine(matrix, value) if judge else None
 
 
 @lru_cache(maxsize=32)

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ..ieee import FORMATS
 from ..limits import MAX_DEGREE
 from ..polynomials import Polynomial
-from .probe import surely_accurate
+from ..schemes.check import TOLERATED
 
 _LARGEST_ORDER = 32  # where a product still takes less than the call that starts it
 _PLAIN = {int, float, complex, Fraction, np.float64, np.complex128}
@@ -17,7 +18,9 @@ _LEAST, _MOST = 1e-150, 1e150
 
 
 @np.errstate(all="ignore")
-def tiny_polyvalm(source: Any, matrix: np.ndarray, reading: dict[str, Any]) -> np.ndarray | None:
+def tiny_polyvalm(
+    source: Any, matrix: np.ndarray, reading: dict[str, Any], check: bool = True
+) -> np.ndarray | None:
     """PS in double precision; None if the input is not plain, or the result needs a check."""
     if matrix.ndim != 2 or not 0 < len(matrix) <= _LARGEST_ORDER or matrix.dtype.char not in "fdFD":
         return None
@@ -36,7 +39,11 @@ def tiny_polyvalm(source: Any, matrix: np.ndarray, reading: dict[str, Any]) -> n
         value = value.dot(top)
         value += block
     norm, size = math.sqrt(np.vdot(first, first).real), math.sqrt(np.vdot(value, value).real)
-    if not (_LEAST < size < _MOST and surely_accurate(numbers, norm, size, "double")):
+    bound = 0.0  # becomes Σ|p_k|‖A‖^k
+    for p in reversed(numbers):
+        bound = bound * norm + abs(p)
+    is_sure = len(numbers) * FORMATS["double"].unit_roundoff * bound <= TOLERATED["double"] * size
+    if not _LEAST < size < _MOST or (check and not is_sure):
         return None
     least = np.complex64 if table.dtype.kind == "c" else np.float32
     return value.astype(np.promote_types(matrix.dtype, least), copy=False)

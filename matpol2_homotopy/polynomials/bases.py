@@ -97,17 +97,33 @@ class BasisSeries:
         return self.applied(lambda value: multiply(y, value), one, number)
 
     def applied(
-        self, times_y: Callable[[Any], Any], vector: Any, number: Callable[[Any], Any]
+        self,
+        times_y: Callable[[Any], Any],
+        vector: Any,
+        number: Callable[[Any], Any] | None = None,
     ) -> Any:
-        """Σ c_k B_k(y) · vector, given the product with y."""
-        value, later = number(self.coefficients[-1]) * vector, number(Fraction(0)) * vector
-        for k in range(len(self.coefficients) - 2, -1, -1):
-            a, b, c = _clenshaw_factors(self.basis, k)
-            total = number(a) * times_y(value)
-            total = total + number(b) * value if b else total
-            total = total + number(c) * later if c else total
-            value, later = total + number(self.coefficients[k]) * vector, value
+        """Σ c_k B_k(y) · vector, given the product with y; by default in double precision."""
+        top, *steps = self._steps(number) if number else self._double_steps
+        value, later = top * vector, None
+        for a, b, c, coefficient in steps:
+            total = times_y(value) if a is None else a * times_y(value)
+            total = total if b is None else total + b * value
+            total = total if c is None or later is None else total + c * later
+            value, later = total + coefficient * vector, value
         return value
+
+    def _steps(self, number: Callable[[Any], Any]) -> list[Any]:
+        """The top coefficient, then each step's numbers, with None for those that do nothing."""
+        steps = [number(self.coefficients[-1])]
+        for k in range(len(self.coefficients) - 2, -1, -1):
+            factors = zip(_clenshaw_factors(self.basis, k), (1, 0, 0), strict=True)
+            numbers = [None if x == idle else number(x) for x, idle in factors]
+            steps.append((*numbers, number(self.coefficients[k])))
+        return steps
+
+    @cached_property
+    def _double_steps(self) -> list[Any]:
+        return self._steps(FORMATS["double"].round)
 
     @cached_property
     def powers(self) -> tuple[Exact, ...]:
@@ -158,7 +174,7 @@ class BasisSeries:
     def largest_value(self) -> float:
         """Its largest size on the domain."""
         y = spread(extrema(SAMPLES * len(self.coefficients)), *map(float, self.window))
-        return float(abs(self.applied(y.__mul__, np.ones(len(y)), FORMATS["double"].round)).max())
+        return float(abs(self.applied(y.__mul__, np.ones(len(y)))).max())
 
     @np.errstate(all="ignore")
     def power_loss(self, radius: float | None = None) -> float:

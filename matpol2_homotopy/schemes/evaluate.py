@@ -31,6 +31,8 @@ class Operand(NamedTuple):
 
 def as_operand(matrix: Any, identity: Any = None) -> Operand:
     """Recognise the matrix. A NumPy array of floats comes back with None as its identity."""
+    if type(matrix) is np.ndarray and matrix.dtype.kind != "O":
+        return Operand(as_square_array(matrix), None, _double)
     # A library that the caller has not imported cannot have made this matrix.
     sympy, sparse = sys.modules.get("sympy"), sys.modules.get("scipy.sparse")
     if isinstance(matrix, mpmath.matrix):
@@ -76,13 +78,13 @@ class Evaluator:
         self._compiled: dict[np.dtype, tuple[np.dtype, DenseProgram, np.dtype]] = {}
 
     def __call__(self, matrix: Any, identity: Any = None) -> Any:
-        if type(matrix) is np.ndarray and matrix.dtype in self._compiled:
-            order(matrix.shape)
-            return self.dense(matrix)
-        matrix, identity, scalar = as_operand(matrix, identity)
+        return self.run(as_operand(matrix, identity))
+
+    def run(self, operand: Operand) -> Any:
+        matrix, identity, scalar = operand
         if identity is None:
             return self.dense(matrix)
-        weights = self._doubles if scalar is _double else [scalar(x) for x in self._weights]
+        weights = self.doubles if scalar is _double else [scalar(x) for x in self._weights]
         if standard.conforms(matrix):
             return standard.run(self._program, weights, matrix, identity, self._fits_single)
         if not hasattr(identity, "__rmul__"):
@@ -107,7 +109,8 @@ class Evaluator:
         return program(array.astype(working, copy=False)).astype(result, copy=False)
 
     @cached_property
-    def _doubles(self) -> list[Any]:
+    def doubles(self) -> list[Any]:
+        """The weights in double precision."""
         return [_double(weight) for weight in self._weights]
 
     @cached_property

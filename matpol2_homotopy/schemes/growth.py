@@ -28,9 +28,7 @@ def growth(
     program: Program, weights: Sequence[Exact], target: Sequence[Exact], radius: float | None = None
 ) -> float:
     """The supremum of G(r) over 0 < r ≤ radius, or over all r > 0."""
-    with working_precision(_BITS):
-        top = _log_magnitudes(program, [to_ball(weight) for weight in weights])
-    top, bottom = _padded(top, [log_abs(p) for p in target])
+    top, bottom = _padded(log_magnitudes(program, weights), [log_abs(p) for p in target])
     if not np.isfinite(bottom).any():
         return math.inf if np.isfinite(top).any() else 1.0
     stop = math.log(radius) if radius else math.inf
@@ -41,6 +39,12 @@ def growth(
         top, ps = _padded(_log_error_bound(program, weights), ps.tolist())
         value = min(value, _exp(_log_supremum(top, ps, stop)))
     return value
+
+
+def log_magnitudes(program: Program, weights: Sequence[Exact]) -> list[float]:
+    """The logarithms of the scheme's coefficients in x, with all its weights made positive."""
+    with working_precision(_BITS):
+        return _log_magnitudes(program, [to_ball(weight) for weight in weights])
 
 
 def growth_sampler(

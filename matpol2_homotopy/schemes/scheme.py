@@ -13,13 +13,15 @@ from ..limits import DEFAULT_DIGITS
 from ..polynomials import Polynomial
 from ..polynomials.bases import Interval
 from ..polynomials.polynomial import Approximation
+from .check import SchemeCheck
 from .cost import ps_products
-from .evaluate import Evaluator
+from .evaluate import Evaluator, as_operand
 from .expansion import digits_matched, error_from_digits, rounded_error, within_rounding
 from .forms import Form
 from .growth import growth
 from .interval import Target
 from .listing import html_table
+from .probe import visible
 from .program import Program
 from .verdict import STABLE_ERROR as STABLE_ERROR
 from .verdict import Measures
@@ -89,13 +91,41 @@ class Scheme:
     #: What `plan` tried, for `plot_plan`. A saved file keeps only the `notes` on them.
     trials: tuple[Trial, ...] = field(default=(), compare=False)
 
-    def __call__(self, matrix: Any, *, identity: Any = None) -> Any:
+    def __call__(self, matrix: Any, *, identity: Any = None, check: bool = True) -> Any:
         """The polynomial at `matrix`, in exactly `products` matrix products.
 
-        It takes NumPy arrays and stacks, SciPy sparse, mpmath and SymPy matrices, and, with its
-        `identity`, any object that has `@`, `+` and multiplication by a scalar.
+        Parameters
+        ----------
+        matrix : matrix
+            A NumPy array or stack, an array of the array API standard, or a SciPy sparse, mpmath
+            or SymPy matrix.
+        identity : optional
+            The identity, for any other object that has `@`, `+` and multiplication by a scalar.
+        check : bool
+            Whether to estimate the result's error, that of the fit included. Only floating-point
+            arrays in main memory can be checked, and none under a trace.
+
+        Returns
+        -------
+        matrix
+            Of the same kind as `matrix`.
+
+        Warns
+        -----
+        RuntimeWarning
+            If the relative error is above 1e-10 (1e-3 in single precision), and above 100 times
+            the fit's tolerance. It names the likely cause.
         """
-        return self.evaluator(matrix, identity)
+        operand = as_operand(matrix, identity)
+        value = self.evaluator.run(operand)
+        if check and visible(value) is not None:
+            self.checker.report(self.checker.examine(operand.matrix, value))
+        return value
+
+    @cached_property
+    def checker(self) -> SchemeCheck:
+        """What checks a call. It keeps the numbers that its bound and its probe need."""
+        return SchemeCheck(self)
 
     def rounded_to(self, digits: int) -> "Scheme":
         """The same scheme with its coefficients rounded to that many significant digits."""

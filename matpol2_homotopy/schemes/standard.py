@@ -19,7 +19,7 @@ from .program import Program
 
 def conforms(matrix: Any) -> bool:
     """Whether it is an array of the standard, and not NumPy's."""
-    return not isinstance(matrix, np.ndarray | np.generic) and is_array_api_obj(matrix)
+    return not isinstance(matrix, (np.ndarray, np.generic)) and is_array_api_obj(matrix)
 
 
 def _floats(matrix: Any) -> dict[str, Any]:
@@ -50,6 +50,24 @@ def precision(matrix: Any) -> Precision:
     """The format in which an array of floats is evaluated. Half precision is done in single."""
     bits = array_namespace(matrix).finfo(matrix.dtype).bits
     return "single" if bits <= 32 else "double"
+
+
+def widened(matrix: Any) -> Any:
+    """An array of floats in the type that it is evaluated in."""
+    xp = array_namespace(matrix)
+    return xp.astype(matrix, xp.result_type(matrix.dtype, xp.float32), copy=False)
+
+
+def narrowed(value: Any, like: Any) -> Any:
+    """Back in the type of the matrix, unless only the value is complex."""
+    xp = array_namespace(value)
+    is_complex = [xp.isdtype(x.dtype, "complex floating") for x in (value, like)]
+    return xp.astype(value, like.dtype) if is_complex[0] == is_complex[1] else value
+
+
+def roundoff(matrix: Any) -> float:
+    """The unit roundoff of an array of the standard; 0 for any other matrix."""
+    return float(array_namespace(matrix).finfo(matrix.dtype).eps) / 2 if conforms(matrix) else 0.0
 
 
 def run(program: Program, weights: Sequence[Any], matrix: Any, unit: Any, fits_single: bool) -> Any:

@@ -27,6 +27,7 @@ def eval_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "matrix", metavar="MATRIX", help="a .npy, .npz, .mtx, .mat or text file, or -"
     )
+    parser.add_argument("--no-check", action="store_true", help="skip the check of the result")
     add_output(parser, "write to a .npy, .npz, .mtx, .mat or text file, not to standard output")
     parser.epilog = """
 matpol2 eval exp20.json matrix.csv

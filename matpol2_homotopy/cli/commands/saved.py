@@ -1,9 +1,8 @@
 """`eval` and `export`, which start from a saved scheme."""
 
+import warnings
 from argparse import Namespace
 from pathlib import Path
-
-import numpy as np
 
 from ...cautions import warning
 from ...errors import InputError
@@ -11,7 +10,6 @@ from ...export import export
 from ...export.names import DEFAULT_NAME, is_function_name
 from ...limits import quoted, whole_number
 from ...reading.matrices import matrix_text, read_matrix, write_matrix
-from ...schemes.domain import domain_warnings
 from ...schemes.scheme import Scheme
 from ...storage import load
 from .shared import deliver, note
@@ -36,10 +34,10 @@ def _saved_scheme(options: Namespace) -> Scheme:
 def run_eval(options: Namespace) -> str:
     scheme = _saved_scheme(options)
     matrix, notes = read_matrix(options.matrix)
-    value = scheme(matrix)
-    if not np.isfinite(value.data if hasattr(value, "nnz") else value).all():
-        notes.append(warning("overflow", "the result is not finite"))
-    for text in [*notes, *domain_warnings(scheme, matrix)]:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", RuntimeWarning)
+        value = scheme(matrix, check=not options.no_check)
+    for text in [*notes, *(warning("other", str(x.message)) for x in caught)]:
         note(text)
     if not options.output:
         return matrix_text(value)
