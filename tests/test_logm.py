@@ -29,7 +29,7 @@ def similar(n, *blocks, kind="orthogonal", rest=1.0):
 
 
 @pytest.mark.parametrize("gap", [1e-3, 1e-6, 1e-12])
-@pytest.mark.parametrize("size", [1, 1e-200, 1e200])
+@pytest.mark.parametrize("size", [1, 1e-200, 1e200, 1.7e308])
 def test_nearly_a_half_turn_has_a_real_logarithm(gap, size):
     value = logm(size * np.array([rotation(np.pi - gap), rotation(gap - np.pi)]))
     assert value.dtype == float
@@ -113,6 +113,12 @@ def test_a_logarithm_that_overflows_is_refused(n, size):
     for matrix in jordan, jordan.T, [np.eye(n), jordan]:
         with pytest.raises(InputError, match="overflows"):
             logm(matrix)
+
+
+@pytest.mark.parametrize("size", [1e-310, 1e308])
+def test_entries_at_the_ends_of_the_range(size):
+    truth = (np.log(size) + np.log(2) / 2) * np.eye(2) + np.pi / 4 * QUARTER
+    np.testing.assert_allclose(logm(size * (np.eye(2) + QUARTER)), truth, 10 * U)
 
 
 def test_a_huge_logarithm_that_fits_is_right():

@@ -38,6 +38,8 @@ _NOISE = {"double": 100 * 2.0**-53, "single": 2 * 2.0**-24}
 _MAX_RESIDUAL = 1e-10
 # Stands in for an eigenvalue of zero, as in SciPy.
 _TINY = 1e-20
+# Past this, the norm of A or of its inverse may overflow.
+_HUGE = 2.0**900
 
 _SINGULAR = "the matrix is singular, or within rounding error of it"
 _ON_THE_CUT = "an eigenvalue is within rounding error of the negative axis; its branch is in doubt"
@@ -107,6 +109,10 @@ def _logarithm(a: np.ndarray, noise: float) -> tuple[np.ndarray, str]:
     if a.dtype.kind == "c" and not a.imag.any():
         a = a.real.copy()
     if len(a) > 1 and not is_triangular(a):
+        if not 1 / _HUGE < (size := frobenius(a)) < _HUGE:
+            shift = 200 if size < 1 else -200
+            x, doubt = _logarithm(a * 2.0**shift, noise)
+            return _less_identity(x, shift * math.log(2)), doubt
         # On a small matrix the iteration is the more accurate, and time matters little.
         routes: list[Callable[[np.ndarray], np.ndarray]] = [
             partial(_by_iteration, roots=_MAX_ROOTS),
@@ -193,7 +199,7 @@ def _by_eigenvalues(a: np.ndarray) -> np.ndarray:
     return vectors * (np.log1p(values) if shift else np.log(values)) @ vectors.conj().T
 
 
-def _less_identity(a: np.ndarray, multiple: int) -> np.ndarray:
+def _less_identity(a: np.ndarray, multiple: float) -> np.ndarray:
     difference = a.copy()
     diagonal(difference)[...] -= multiple
     return difference
