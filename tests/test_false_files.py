@@ -65,6 +65,17 @@ def test_a_header_that_claims_too_much_means_a_file_cut_short(kind, read, tmp_pa
         read(tmp_path / "file")
 
 
+@pytest.mark.parametrize("kind", [np.array, scipy.sparse.csc_array])
+@pytest.mark.parametrize("code", [0, 8, 14, 127])
+def test_an_unknown_type_in_a_mat_file_does_not_reach_scipy(kind, code, tmp_path):
+    data = mat(kind(np.ones((2, 2)))).replace(
+        struct.pack("<2I", 9, 32), struct.pack("<2I", code, 32)
+    )
+    (tmp_path / "file").write_bytes(data)
+    with pytest.raises(InputError, match="unknown type"):
+        read_matrix(tmp_path / "file")
+
+
 def test_a_sparse_matrix_of_absurd_order_is_refused(tmp_path):
     scipy.sparse.save_npz(tmp_path / "a", scipy.sparse.coo_array(([1], ([0], [0])), (10**12,) * 2))
     with pytest.raises(InputError, match="the limit"):

@@ -18,6 +18,8 @@ _MAT_5 = (b"\x00\x01IM", b"\x01\x00MI")
 _MAT_7_3 = (b"\x00\x02IM", b"\x02\x00MI")
 _COMPRESSED = 15  # the type of such an element of the file
 _SPARSE, _OPAQUE = 5, 17  # the classes whose size says nothing of their length
+_ARRAYS = range(4, 16)  # the classes of characters and of numbers
+_DATA_TYPES = {*range(1, 8), 9, 12, 13, 16, 17, 18}
 _SMALL_FILE = 2**24  # bytes; only a false size in such a file can exhaust the memory
 # Version 4 has no mark. Five integers in either byte order (the type, rows, columns, whether it is
 # complex, the length of the name) come before the first name.
@@ -107,11 +109,25 @@ def _mended(data: bytes, limit: int) -> IO[bytes]:
         head = _MISLABELLED.sub(b"\x05", element[:200], count=1)
         file.writelines([head, memoryview(element)[200:]])
         check_length(file.tell(), limit)
-        if len(head) >= 40 and head[16] not in (_SPARSE, _OPAQUE):
-            # After the tag and the flags come the length of the shape, and the shape.
-            axes = min(int.from_bytes(head[28:32], "little"), len(head) - 32) // 4
-            _check_room(struct.unpack_from(f"<{axes}I", head, 32), 1, len(element), ".mat")
+        _check_variable(head, element)
     return file
+
+
+def _check_variable(head: bytes, element: bytes) -> None:
+    """SciPy's compiled reader trusts a variable's shape, and crashes on data of an unknown type."""
+    if len(head) < 40 or (group := head[16]) == _OPAQUE:
+        return
+    if group != _SPARSE:
+        # After the tag and the flags come the length of the shape, and the shape.
+        axes = min(int.from_bytes(head[28:32], "little"), len(head) - 32) // 4
+        _check_room(struct.unpack_from(f"<{axes}I", head, 32), 1, len(element), ".mat")
+    if group in _ARRAYS:
+        start, is_complex = 24, bool(head[17] & 8)
+        for _ in range(3 + 2 * (group == _SPARSE) + is_complex):  # shape, name, indices, values
+            kind, packed, length = struct.unpack_from("<HHI", element, start)
+            if kind not in _DATA_TYPES:
+                raise unreadable(".mat", "it is damaged: a variable has data of an unknown type")
+            start += 8 if packed else 8 + length + -length % 8
 
 
 def _npz_variables(file: IO[bytes], limit: int) -> dict[str, Any]:
