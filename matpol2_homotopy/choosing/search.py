@@ -4,26 +4,22 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from itertools import groupby
-from typing import Any
 
 from ..ieee import FORMATS
 from ..planning.candidates import Candidates, search_seconds
 from ..planning.structure import choose_scale, ps_forms
 from ..schemes.forms import Form
-from ..schemes.scheme import Scheme, Trial
+from ..schemes.scheme import Scheme
+from ..schemes.standings import Standings, merit
 from ..work import Work
 
 _LEAST_SEARCH_SECONDS = 0.01  # what even listing the forms can take
 
 
 @dataclass
-class Search:
-    """The best scheme so far, and a record of what was tried."""
+class Search(Standings):
+    """Standings that try forms, each once."""
 
-    best: Scheme
-    max_growth: float
-    notes: list[str] = field(default_factory=list)
-    trials: list[Trial] = field(default_factory=list)
     _tried: set[Form] = field(default_factory=set)
 
     @classmethod
@@ -38,21 +34,14 @@ class Search:
         notes = [f"Its zero coefficients bring PS down to {_cost(ps)} products"]
         return cls(best, max_growth, notes * (_cost(ps) < _cost(structures[0])))
 
-    def record(self, products: int, label: str, outcome: str, growth: float | None) -> None:
-        self.notes.append(f"{products} products: {label}: {outcome}")
-        self.trials.append(Trial(products, label, growth))
-
     def offer(self, form: Form, schemes: Iterable[Scheme], failure: str | None = None) -> None:
         """Keep the best scheme of a form, if it is safe and the best so far."""
         schemes = list(schemes)
-        least = min((x for x in schemes if x.in_range), key=_merit, default=None)
+        least = min((x for x in schemes if x.in_range), key=merit, default=None)
         if not least:
             outcome = "coefficients out of range" if schemes else "no scheme found"
-        elif least.growth > self.max_growth or least.growth == math.inf:
-            outcome = f"least growth {least.growth:.3g}, over the limit of {self.max_growth:g}"
         else:
-            outcome = f"least growth {least.growth:.3g}"
-            self.best = min(self.best, least, key=_merit)
+            outcome = self.enter(least) or f"least growth {least.growth:.3g}"
         outcome += f"; a search failed: {failure}" if failure else ""
         self.record(_cost(form), str(form), outcome, least.growth if least else None)
 
@@ -60,9 +49,7 @@ class Search:
         """Nested schemes and exact structures."""
         from ..deep import deepen
 
-        for attempt in deepen(self.best, self.max_growth, seed, work):
-            self.record(attempt.products, attempt.label, attempt.outcome, attempt.growth)
-            self.best = attempt.scheme or self.best
+        deepen(self, seed, work)
 
     def try_forms(
         self,
@@ -100,7 +87,3 @@ def _cost(form: Form) -> int:
 
 def _turn(form: Form) -> tuple[int, bool]:
     return _cost(form), form.kind == "wide"
-
-
-def _merit(scheme: Scheme) -> tuple[Any, ...]:
-    return scheme.products, scheme.growth, scheme.s, scheme.variant or 0

@@ -2,7 +2,6 @@
 
 import math
 import random
-from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
@@ -12,11 +11,12 @@ from ..exact import height
 from ..limits import MAX_GROWTH
 from ..schemes.interval import Target
 from ..schemes.scheme import Scheme
+from ..schemes.standings import Standings, over_the_limit
 from ..work import Work
 from .assembly import Assembly, label
 from .goals import Yardstick
 from .layouts import Layout, fewest_products, layouts
-from .recipes import Leaf, Recipe, direct_cost
+from .recipes import Leaf, Recipe, Solutions, direct_cost
 from .search import Search, Solution
 from .series import Series
 from .structure import recipes
@@ -33,30 +33,20 @@ _LONGER = 8  # coefficients this many times longer than in another variable are 
 _INTERVAL_BOUND, _INTERVAL_GROWTH = 600, 3
 
 
-class Attempt(NamedTuple):
-    """What one cost gave."""
+def deepen(standings: Standings, seed: int, work: Work) -> None:
+    """Enter schemes that are cheaper than the best so far, for the same polynomial and range.
 
-    products: int
-    label: str
-    outcome: str
-    growth: float | None = None
-    #: If it is safe, and better than every scheme before it.
-    scheme: Scheme | None = None
-
-
-def deepen(plain: Scheme, max_growth: float, seed: int, work: Work) -> Iterator[Attempt]:
-    """Look for schemes that are cheaper than `plain`, for the same polynomial and range.
-
-    The attempts depend on the seed, and not on how `work` spreads them over processes.
+    What is tried depends on the seed, and not on how `work` spreads it over processes.
     """
-    assembly, limit, ps_bound = Assembly(plain), max_growth, 1.0
+    plain = standings.best
+    assembly, limit, ps_bound = Assembly(plain), standings.max_growth, 1.0
     if plain.products < 2:
         return
     if plain.interval:
         ps_bound = Target(assembly.series.coefficients, plain.interval).ps_bound
         allowed = max(_INTERVAL_BOUND / ps_bound, _INTERVAL_GROWTH)
         limit = min(limit, allowed * max(1, limit / MAX_GROWTH))
-    ladder = _Ladder(assembly, plain, limit, ps_bound, random.Random(seed), work)
+    ladder = _Ladder(assembly, standings, limit, ps_bound, random.Random(seed), work)
 
     work.announce("looking for exact structure")
     whole, structures = Leaf(assembly.series), recipes(assembly.series, _hoped_cost, work)
@@ -65,12 +55,12 @@ def deepen(plain: Scheme, max_growth: float, seed: int, work: Work) -> Iterator[
         found = Leaf(other.series), *recipes(other.series, direct_cost, work)
         exact += [(other, recipe) for recipe in found]
     for cost, group in groupby(sorted(exact, key=_exact_cost), key=_exact_cost):
-        for other, recipe in group if cost < ladder.best.products else ():
+        for other, recipe in group if cost < standings.best.products else ():
             work.check()
-            yield ladder.offer(other, recipe, {})[0]
+            ladder.offer(other, recipe, {}).record(standings)
     promising = sorted(structures, key=_promise)[:_SEARCHED_STRUCTURES]
     for recipe in sorted([whole, *promising], key=_promise):
-        yield from ladder.nest(recipe)
+        ladder.nest(recipe)
 
 
 def _in_powers(plain: Scheme, work: Work) -> list[Assembly]:
@@ -97,78 +87,81 @@ def _promise(recipe: Recipe) -> tuple[int, int]:
     return recipe.cost(_hoped_cost), recipe.cost(direct_cost)
 
 
+class _Offer(NamedTuple):
+    products: int
+    label: str
+    outcome: str
+    growth: float | None = None
+    is_safe: bool = False
+
+    def record(self, standings: Standings) -> None:
+        standings.record(self.products, self.label, self.outcome, self.growth)
+
+
 @dataclass
 class _Ladder:
     assembly: Assembly
-    best: Scheme
+    standings: Standings
     limit: float
     ps_bound: float
     rng: random.Random
     work: Work
     _spent: float = 0.0
-    #: The best for each leaf so far, and the last scheme that a search offered in vain.
+    #: The best for each leaf so far, and the last that a search offered in vain.
     _solutions: dict[Series, Solution] = field(default_factory=dict)
-    _refusal: Attempt | None = None
+    _refusal: _Offer | None = None
 
-    def offer(
-        self, assembly: Assembly, recipe: Recipe, solutions: dict[Series, Solution]
-    ) -> tuple[Attempt, bool]:
-        """Build a scheme, keep it if it is the best, and say whether it is safe."""
+    def offer(self, assembly: Assembly, recipe: Recipe, solutions: Solutions) -> _Offer:
+        """Build a scheme, and enter it."""
         name = label(recipe, solutions)
         try:
             scheme = assembly.scheme(recipe, solutions)
         except SolverError as error:
-            return Attempt(_cost(recipe, _costs(solutions)), name, str(error)), False
-        attempt = Attempt(scheme.products, name, f"growth {scheme.growth:.3g}", scheme.growth)
-        if not scheme.in_range:
-            return attempt._replace(outcome="coefficients out of range"), False
-        if scheme.growth > self.limit or scheme.growth == math.inf:
-            return attempt._replace(outcome=self._over_the_limit(scheme.growth)), False
-        if (scheme.products, scheme.growth) < (self.best.products, self.best.growth):
-            self.best, attempt = scheme, attempt._replace(scheme=scheme)
-        return attempt, True
+            return _Offer(_cost(recipe, _costs(solutions)), name, str(error))
+        refusal = self.standings.enter(scheme, self.limit)
+        outcome = refusal or f"growth {scheme.growth:.3g}"
+        return _Offer(scheme.products, name, outcome, scheme.growth, not refusal)
 
-    def nest(self, recipe: Recipe) -> Iterator[Attempt]:
+    def nest(self, recipe: Recipe) -> None:
         """Search for nested schemes of its leaves, the largest first."""
-        log_radius = math.log(self.best.radius or math.inf) - self.assembly.scale * math.log(2)
+        radius = self.assembly.model.radius or math.inf
+        log_radius = math.log(radius) - self.assembly.scale * math.log(2)
         leaves, self._solutions = dict(recipe.leaves(log_radius)), {}
         waiting = sorted(leaves, key=lambda series: series.degree)
         while waiting:
             series = waiting.pop()
             costs = _costs(self._solutions) | {later: _hoped_cost(later) for later in waiting}
-            yield from self._descend(recipe, series, leaves[series], costs)
+            self._descend(recipe, series, leaves[series], costs)
 
     def _descend(
         self, recipe: Recipe, series: Series, log_radius: float, costs: dict[Series, int]
-    ) -> Iterator[Attempt]:
+    ) -> None:
         """One product fewer at a time, until a search fails. `costs` are the other leaves'."""
         patience, success = min(_PATIENCE * series.degree**2, _MOST_PATIENCE), None
         for products in reversed(range(_hoped_cost(series), direct_cost(series))):
             total = _cost(recipe, costs | {series: products})
-            if total >= self.best.products:
+            if total >= self.standings.best.products:
                 continue
             if self._spent > _IN_ALL:
-                yield Attempt(total, "nested", "not tried: the work budget is spent")
+                self.standings.record(total, "nested", "not tried: the work budget is spent")
                 break
             yardstick = Yardstick.of(series, log_radius, self.ps_bound)
             options = layouts(series.degree, products, series.chebyshev)
             search = Search(series, options, yardstick, self.limit, self.rng)
-            if (yield from self._find(recipe, search, total, patience, 1.05 * self.limit)):
+            if self._find(recipe, search, total, patience, 1.05 * self.limit):
                 success = search, total
             elif search.starts:  # else no chain has this cost, but a cheaper one may
-                yield self._failure(recipe, search, total)
+                self._record_failure(recipe, search, total)
                 break
         if success:
             search, total = success
             budget = search.spent + _POLISH * patience
-            while self.best.growth > 1.5:
+            while self.standings.best.growth > 1.5:
                 bar = 0.9 * self._solutions[series].growth
-                if not (yield from self._find(recipe, search, total, budget, bar)):
+                if not self._find(recipe, search, total, budget, bar):
                     break
 
-    def _find(
-        self, recipe: Recipe, search: Search, total: int, budget: float, bar: float
-    ) -> Generator[Attempt, None, bool]:
+    def _find(self, recipe: Recipe, search: Search, total: int, budget: float, bar: float) -> bool:
         """Whether a solution under `bar` gave a safe scheme. The search's growth is a guide."""
         bars, self._refusal = dict[Layout, float](), None
         while search.layouts and search.spent < budget:
@@ -178,28 +171,24 @@ class _Ladder:
             before, found = search.spent, search.round(self.work)
             self._spent += search.spent - before
             for solution in [x for x in found if x.growth < bars.get(x.layout, bar)][:2]:
-                attempt, safe = self.offer(
-                    self.assembly, recipe, self._solutions | {search.series: solution}
-                )
-                if safe:
-                    self._solutions[search.series] = solution
-                    yield from [attempt] if attempt.scheme else []
+                best, solutions = self.standings.best, self._solutions | {search.series: solution}
+                if (offer := self.offer(self.assembly, recipe, solutions)).is_safe:
+                    self._solutions = solutions
+                    if self.standings.best is not best:
+                        offer.record(self.standings)
                     return True
-                bars[solution.layout], self._refusal = 0.95 * solution.growth, attempt
+                bars[solution.layout], self._refusal = 0.95 * solution.growth, offer
                 search.spent += 1e-3 * search.series.degree  # what building it took
         return False
 
-    def _failure(self, recipe: Recipe, search: Search, total: int) -> Attempt:
+    def _record_failure(self, recipe: Recipe, search: Search, total: int) -> None:
         name = "nested" if isinstance(recipe, Leaf) else f"{recipe.label}, nested"
         outcome, growth = "no scheme found", None
         if self._refusal:
             outcome, growth = self._refusal.outcome, self._refusal.growth
         elif search.least_growth < math.inf:
-            outcome, growth = self._over_the_limit(search.least_growth), search.least_growth
-        return Attempt(total, f"{name}, {search.starts} starts", outcome, growth)
-
-    def _over_the_limit(self, growth: float) -> str:
-        return f"least growth {growth:.3g}, over the limit of {self.limit:.3g}"
+            outcome, growth = over_the_limit(search.least_growth, self.limit), search.least_growth
+        self.standings.record(total, f"{name}, {search.starts} starts", outcome, growth)
 
 
 def _costs(solutions: dict[Series, Solution]) -> dict[Series, int]:
