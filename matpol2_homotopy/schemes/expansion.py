@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +12,6 @@ from typing import Any
 from flint import fmpq, fmpq_poly, fmpz
 
 from ..exact import Exact, exact, to_fmpq, to_fraction
-from ..ieee import Format
 from .program import Program
 
 Numbers = Sequence[Exact] | Sequence[float | complex]
@@ -57,16 +55,6 @@ def digits_matched(program: Program, weights: Numbers, target: Sequence[Exact]) 
     cutoff = max(lengths) - 1
     worst = max(fmpq(*pair) for pair, n in zip(ratios, lengths, strict=True) if n >= cutoff)
     return (math.log10(int(worst.q)) - math.log10(int(worst.p))) / power
-
-
-def rounded_error(
-    program: Program, weights: Sequence[Exact], target: Sequence[Exact], ieee: Format
-) -> float:
-    """ε after rounding the weights to an IEEE format; infinite if one overflows."""
-    rounded = [ieee.round(weight) for weight in weights]
-    if not all(map(cmath.isfinite, rounded)):
-        return math.inf
-    return error_from_digits(digits_matched(program, rounded, target))
 
 
 def within_rounding(

@@ -5,7 +5,6 @@ They take any program in A. Each is relative to the polynomial's largest value o
 
 from __future__ import annotations
 
-import cmath
 import math
 from collections.abc import Sequence
 from functools import cached_property
@@ -14,12 +13,12 @@ from flint import acb, acb_poly, arb
 
 from ..balls import bits_for, to_ball, working_precision
 from ..exact import Exact
-from ..ieee import FORMATS, Format
+from ..ieee import FORMATS
 from ..polynomials.bases import BasisSeries, Interval
 from ..polynomials.cosines import Cosines, largest_value
 from .chebyshev import chebyshev_ps
 from .cost import ps_block
-from .expansion import Numbers, error_from_digits
+from .expansion import Numbers
 from .program import Program
 from .rounding import rounding_effects
 
@@ -62,13 +61,6 @@ class Target:
                     peak = largest_value([complex(miss.mid() / worst) for miss in misses])
                     return -float(((worst * peak + blur) / self.size).log_base(10))
         return -math.inf
-
-    def rounded_error(self, program: Program, weights: Sequence[Exact], ieee: Format) -> float:
-        """The error after rounding the weights to an IEEE format; infinite if one overflows."""
-        rounded = [ieee.round(weight) for weight in weights]
-        if not all(map(cmath.isfinite, rounded)):
-            return math.inf
-        return error_from_digits(self.digits_matched(program, rounded, ieee.bits // 3))
 
     def _misses(self, program: Program, weights: Numbers) -> list[acb]:
         """Enclosures of the Chebyshev coefficients of expansion − p."""

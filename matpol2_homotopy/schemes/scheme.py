@@ -1,5 +1,6 @@
 """The scheme: a form, its coefficients, and the polynomial they evaluate."""
 
+import cmath
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -16,7 +17,7 @@ from ..polynomials.polynomial import Approximation
 from .check import SchemeCheck
 from .cost import ps_products
 from .evaluate import Evaluator, as_operand
-from .expansion import digits_matched, error_from_digits, rounded_error, within_rounding
+from .expansion import digits_matched, error_from_digits, within_rounding
 from .forms import Form
 from .growth import growth
 from .interval import Target
@@ -226,9 +227,12 @@ class Scheme:
 
     def _error_in(self, precision: Precision) -> float:
         ieee = FORMATS[precision]
+        program, rounded = self.program, [ieee.round(weight) for weight in self.weights]
+        if not all(map(cmath.isfinite, rounded)):
+            return math.inf
         if self._target:
-            return self._target.rounded_error(self.program, self.weights, ieee)
-        return rounded_error(self.program, self.weights, self.polynomial.coefficients, ieee)
+            return error_from_digits(self._target.digits_matched(program, rounded, ieee.bits // 3))
+        return error_from_digits(digits_matched(program, rounded, self.polynomial.coefficients))
 
     @cached_property
     def rounding_bound(self) -> float | None:
