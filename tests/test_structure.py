@@ -14,7 +14,7 @@ from support import U, X, assert_expands, horner, relative_error, run_counted
 from matpol2_homotopy import Form, Scheme, as_polynomial, load, plan, save
 from matpol2_homotopy.deep.assembly import Assembly
 from matpol2_homotopy.deep.recipes import direct_cost
-from matpol2_homotopy.deep.series import Series
+from matpol2_homotopy.deep.series import ExactSeries
 from matpol2_homotopy.deep.structure import recipes
 from matpol2_homotopy.work import Work
 
@@ -157,5 +157,5 @@ def test_planted_structure_is_found_and_every_recipe_is_true(f, g, h, k):
         for cost, scheme in found:
             assert_expands(scheme, scheme.polynomial.coefficients)
             assert scheme.products <= cost
-        plain = direct_cost(Series(as_polynomial(poly).coefficients))
+        plain = direct_cost(ExactSeries(as_polynomial(poly).coefficients))
         assert min([plain, *(cost for cost, _ in found)]) <= products

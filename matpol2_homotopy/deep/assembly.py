@@ -19,7 +19,7 @@ from ..schemes.scheme import Scheme
 from ..schemes.settle import Draft, settle
 from .nested import describe
 from .recipes import Leaf, Recipe, Solutions
-from .series import Series
+from .series import ExactSeries
 from .writer import Writer
 
 
@@ -43,14 +43,14 @@ class Assembly:
         return None if self.basis == "powers of A" else self.model.interval
 
     @cached_property
-    def series(self) -> Series:
+    def series(self) -> ExactSeries:
         polynomial, interval = self.model.polynomial, self._mapped
         if interval and self.basis == "powers of X":
-            return Series(BasisSeries("Chebyshev", polynomial.chebyshev(interval)).powers)
+            return ExactSeries(BasisSeries("Chebyshev", polynomial.chebyshev(interval)).powers)
         if interval:
-            return Series(polynomial.chebyshev(interval), chebyshev=True)
+            return ExactSeries(polynomial.chebyshev(interval), chebyshev=True)
         factor = Fraction(2) ** self.scale
-        return Series(tuple(p * factor**k for k, p in enumerate(polynomial.coefficients)))
+        return ExactSeries(tuple(p * factor**k for k, p in enumerate(polynomial.coefficients)))
 
     def scheme(self, recipe: Recipe, solutions: Solutions) -> Scheme:
         """A SolverError says why there is none."""

@@ -12,7 +12,7 @@ from ..polynomials.cosines import largest_value
 from ..polynomials.sizes import concave_envelope
 from .descent import Goal
 from .layouts import Layout
-from .series import Series
+from .series import ExactSeries
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Yardstick:
     log_sizes: np.ndarray
 
     @classmethod
-    def of(cls, whole: Series, log_radius: float, ps_bound: float) -> "Yardstick":
+    def of(cls, whole: ExactSeries, log_radius: float, ps_bound: float) -> "Yardstick":
         """`ps_bound` is in units of the largest value, and only counts on an interval."""
         if whole.chebyshev:
             logs, phases = _polar(whole)
@@ -41,7 +41,7 @@ class Yardstick:
         radii = np.unique(np.minimum(radii, log_radius))
         return cls(radii, np.logaddexp.reduce(logs + radii[:, None] * np.arange(len(logs)), axis=1))
 
-    def share(self, core: Series, shift: int) -> np.ndarray:
+    def share(self, core: ExactSeries, shift: int) -> np.ndarray:
         """The growth that PS would spend on this core."""
         if core.chebyshev:
             return np.zeros(1)
@@ -50,10 +50,10 @@ class Yardstick:
 
 
 @dataclass(frozen=True)
-class Core:
+class ScaledCore:
     """An exact core, as `leading` times a monic polynomial in e_k = x^k/ρ^k or 2·T_k/ρ^k."""
 
-    series: Series
+    series: ExactSeries
     rho: Exact
     goal: Goal
 
@@ -61,11 +61,11 @@ class Core:
 class Cores(NamedTuple):
     """Those of a layout from the lowest, and the growth that everything else causes."""
 
-    cores: tuple[Core, ...]
+    cores: tuple[ScaledCore, ...]
     rest: np.ndarray
 
 
-def make_cores(series: Series, layout: Layout, yardstick: Yardstick) -> Cores | None:
+def make_cores(series: ExactSeries, layout: Layout, yardstick: Yardstick) -> Cores | None:
     """None if a core is too sparse or too steep to fit."""
     cores, rest = [], np.full(len(yardstick.log_radii), 0.0 if series.chebyshev else 1.0)
     for i, piece in enumerate(series.pieces(layout.widths, layout.cores)[-layout.cores :]):
@@ -77,7 +77,7 @@ def make_cores(series: Series, layout: Layout, yardstick: Yardstick) -> Cores | 
     return Cores(tuple(cores), rest)
 
 
-def _core(series: Series, shift: int, yardstick: Yardstick, real: bool) -> Core | None:
+def _core(series: ExactSeries, shift: int, yardstick: Yardstick, real: bool) -> ScaledCore | None:
     """The core that is multiplied by x^shift."""
     logs, phases = _polar(series)
     n, k = series.degree, np.arange(series.degree + 1)
@@ -117,10 +117,10 @@ def _core(series: Series, shift: int, yardstick: Yardstick, real: bool) -> Core 
         np.zeros(len(yardstick.log_radii)),
     )
     rho = math.exp(log_rho) * complex(turn)
-    return Core(series, exact(Fraction(rho.real), Fraction(rho.imag)), goal)
+    return ScaledCore(series, exact(Fraction(rho.real), Fraction(rho.imag)), goal)
 
 
-def _polar(series: Series) -> tuple[np.ndarray, np.ndarray]:
+def _polar(series: ExactSeries) -> tuple[np.ndarray, np.ndarray]:
     """log|c_k| and c_k/|c_k|, at any magnitude; −∞ and 0 for a zero."""
     near_one = [
         complex(c / Fraction(2) ** binary_exponent(c)) if c else 0 for c in series.coefficients

@@ -17,8 +17,8 @@ from .assembly import Assembly, label
 from .goals import Yardstick
 from .layouts import Layout, fewest_products, layouts
 from .recipes import Leaf, Recipe, Solutions, direct_cost
-from .search import Search, Solution
-from .series import Series
+from .search import NestedSearch, Solution
+from .series import ExactSeries
 from .structure import recipes
 
 #: A cost is given up after degree²/50 units of work, or 24 if that is less. That is seven times or
@@ -79,7 +79,7 @@ def _exact_cost(candidate: tuple[Assembly, Recipe]) -> int:
     return candidate[1].cost(direct_cost)
 
 
-def _hoped_cost(series: Series) -> int:
+def _hoped_cost(series: ExactSeries) -> int:
     return min(direct_cost(series), fewest_products(series.degree))
 
 
@@ -108,7 +108,7 @@ class _Ladder:
     work: Work
     _spent: float = 0.0
     #: The best for each leaf so far, and the last that a search offered in vain.
-    _solutions: dict[Series, Solution] = field(default_factory=dict)
+    _solutions: dict[ExactSeries, Solution] = field(default_factory=dict)
     _refusal: _Offer | None = None
 
     def offer(self, assembly: Assembly, recipe: Recipe, solutions: Solutions) -> _Offer:
@@ -134,7 +134,7 @@ class _Ladder:
             self._descend(recipe, series, leaves[series], costs)
 
     def _descend(
-        self, recipe: Recipe, series: Series, log_radius: float, costs: dict[Series, int]
+        self, recipe: Recipe, series: ExactSeries, log_radius: float, costs: dict[ExactSeries, int]
     ) -> None:
         """One product fewer at a time, until a search fails. `costs` are the other leaves'."""
         patience, success = min(_PATIENCE * series.degree**2, _MOST_PATIENCE), None
@@ -147,7 +147,7 @@ class _Ladder:
                 break
             yardstick = Yardstick.of(series, log_radius, self.ps_bound)
             options = layouts(series.degree, products, series.chebyshev)
-            search = Search(series, options, yardstick, self.limit, self.rng)
+            search = NestedSearch(series, options, yardstick, self.limit, self.rng)
             if self._find(recipe, search, total, patience, 1.05 * self.limit):
                 success = search, total
             elif search.starts:  # else no chain has this cost, but a cheaper one may
@@ -161,7 +161,9 @@ class _Ladder:
                 if not self._find(recipe, search, total, budget, bar):
                     break
 
-    def _find(self, recipe: Recipe, search: Search, total: int, budget: float, bar: float) -> bool:
+    def _find(
+        self, recipe: Recipe, search: NestedSearch, total: int, budget: float, bar: float
+    ) -> bool:
         """Whether a solution under `bar` gave a safe scheme. The search's growth is a guide."""
         bars, self._refusal = dict[Layout, float](), None
         while search.layouts and search.spent < budget:
@@ -181,7 +183,7 @@ class _Ladder:
                 search.spent += 1e-3 * search.series.degree  # what building it took
         return False
 
-    def _record_failure(self, recipe: Recipe, search: Search, total: int) -> None:
+    def _record_failure(self, recipe: Recipe, search: NestedSearch, total: int) -> None:
         name = "nested" if isinstance(recipe, Leaf) else f"{recipe.label}, nested"
         outcome, growth = "no scheme found", None
         if self._refusal:
@@ -191,9 +193,9 @@ class _Ladder:
         self.standings.record(total, f"{name}, {search.starts} starts", outcome, growth)
 
 
-def _costs(solutions: dict[Series, Solution]) -> dict[Series, int]:
+def _costs(solutions: dict[ExactSeries, Solution]) -> dict[ExactSeries, int]:
     return {series: solution.layout.products for series, solution in solutions.items()}
 
 
-def _cost(recipe: Recipe, costs: dict[Series, int]) -> int:
+def _cost(recipe: Recipe, costs: dict[ExactSeries, int]) -> int:
     return recipe.cost(lambda series: costs.get(series) or direct_cost(series))

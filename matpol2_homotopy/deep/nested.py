@@ -11,10 +11,10 @@ from ..errors import SolverError
 from ..polynomials.cosines import Cosines
 from ..schemes.program import IDENTITY
 from .descent import correction
-from .goals import Core
+from .goals import ScaledCore
 from .kernel import Shape
 from .search import Solution
-from .series import Series
+from .series import ExactSeries
 from .starts import shape_of
 from .writer import Terms, Writer
 
@@ -28,7 +28,7 @@ def describe(solution: Solution) -> str:
     return f"{cores}, degrees {listed}" + (f", over a tail of {layout.q}" if layout.q else "")
 
 
-def write_nested(writer: Writer, series: Series, solution: Solution, x: str) -> Terms:
+def write_nested(writer: Writer, series: ExactSeries, solution: Solution, x: str) -> Terms:
     """The whole layout: its cores from the top down, and then its tail."""
     layout, shape = solution.layout, shape_of(solution.chain, series.chebyshev)
     basis = [writer.term(x, k) for k in range(layout.s + 1)]
@@ -45,7 +45,7 @@ def write_nested(writer: Writer, series: Series, solution: Solution, x: str) -> 
 
 
 def _write_core(
-    writer: Writer, shape: Shape, core: Core, start: np.ndarray, basis: Sequence[str]
+    writer: Writer, shape: Shape, core: ScaledCore, start: np.ndarray, basis: Sequence[str]
 ) -> Terms:
     """The nested nodes stay as the search scaled them, near 1 in size, so none overflows early."""
     series, rho = core.series, to_ball(core.rho)
@@ -69,7 +69,7 @@ def _write_core(
 
 
 def _refined(
-    shape: Shape, core: Core, start: np.ndarray, units: Sequence[acb], leading: acb
+    shape: Shape, core: ScaledCore, start: np.ndarray, units: Sequence[acb], leading: acb
 ) -> list[acb]:
     """Gauss–Newton, with the miss in balls and the Jacobian in floating point.
 

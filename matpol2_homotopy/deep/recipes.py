@@ -17,16 +17,16 @@ from ..schemes.cost import ps_block, ps_products
 from ..schemes.program import IDENTITY
 from .nested import write_nested
 from .search import Solution
-from .series import Series
+from .series import ExactSeries
 from .writer import Terms, Writer, power_steps
 
-LeafCost = Callable[[Series], int]
-Solutions = Mapping[Series, Solution]
+LeafCost = Callable[[ExactSeries], int]
+Solutions = Mapping[ExactSeries, Solution]
 #: Each leaf with the log of a bound on its argument.
-Leaves = Iterator[tuple[Series, float]]
+Leaves = Iterator[tuple[ExactSeries, float]]
 
 
-def direct_cost(series: Series) -> int:
+def direct_cost(series: ExactSeries) -> int:
     """The products of PS, or of forming every power that is present if those are fewer."""
     cost, exponents = ps_products(series.degree), series.exponents
     is_sparse = not series.chebyshev and len(exponents) <= cost + 1
@@ -35,7 +35,7 @@ def direct_cost(series: Series) -> int:
 
 @dataclass(frozen=True)
 class Leaf:
-    series: Series
+    series: ExactSeries
     label = "every power"
 
     @property
@@ -93,10 +93,10 @@ class Binomial:
 class Sparse:
     """factor(x) · outer(x^stride) + rest(x), where factor and rest have few terms."""
 
-    factor: Series
+    factor: ExactSeries
     outer: Recipe
     stride: int
-    rest: Series
+    rest: ExactSeries
 
     @property
     def label(self) -> str:
@@ -128,7 +128,7 @@ class Composition:
 
     outer: Recipe
     inner: Recipe
-    argument: Series
+    argument: ExactSeries
     label = "a composition"
 
     def cost(self, leaf_cost: LeafCost) -> int:
@@ -147,7 +147,7 @@ class Composition:
 
 
 @dataclass(frozen=True)
-class Product:
+class Factored:
     """size times the factors"""
 
     size: Exact
@@ -175,4 +175,4 @@ class Product:
         return value
 
 
-Recipe = Leaf | Binomial | Sparse | Composition | Product
+Recipe = Leaf | Binomial | Sparse | Composition | Factored

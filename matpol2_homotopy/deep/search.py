@@ -10,10 +10,10 @@ import numpy as np
 
 from ..work import Work
 from .chains import Chain, draw
-from .goals import Core, Cores, Yardstick, make_cores
+from .goals import Cores, ScaledCore, Yardstick, make_cores
 from .layouts import Layout
-from .series import Series
-from .starts import Outcome, Start, compile_kernels, run_starts
+from .series import ExactSeries
+from .starts import Outcome, RandomStart, compile_kernels, run_starts
 
 #: Work is counted in units of about a second on one core. A longer round shares out better between
 #: processes, and a shorter one learns sooner.
@@ -33,7 +33,7 @@ class Solution(NamedTuple):
     layout: Layout
     chain: Chain
     #: From the lowest, with the weights of each.
-    cores: tuple[Core, ...]
+    cores: tuple[ScaledCore, ...]
     weights: tuple[np.ndarray, ...]
     growth: float
 
@@ -47,10 +47,10 @@ class _Choice(NamedTuple):
 
 
 @dataclass
-class Search:
+class NestedSearch:
     """Nested schemes of one series in one number of products. Its course depends on `rng` alone."""
 
-    series: Series
+    series: ExactSeries
     layouts: list[Layout]
     yardstick: Yardstick
     limit: float
@@ -116,11 +116,11 @@ class Search:
             layout, chain, self.rng.random() < _POSITIVE[self.series.chebyshev]
         )
 
-    def _start(self, choice: _Choice) -> Start:
+    def _start(self, choice: _Choice) -> RandomStart:
         cores, rest = self._cores[choice.layout]
         goals, seed = tuple(core.goal for core in cores), self.rng.getrandbits(64)
         patient = choice in self._ranks
-        return Start(choice.chain, goals, rest, seed, choice.positive, patient, self.limit)
+        return RandomStart(choice.chain, goals, rest, seed, choice.positive, patient, self.limit)
 
     def _record(self, choice: _Choice, outcome: Outcome) -> Solution | None:
         layout, chain, _ = choice

@@ -11,7 +11,7 @@ from ..exact import Exact
 
 
 @dataclass(frozen=True)
-class Series:
+class ExactSeries:
     """Σ c_k x^k, or Σ c_k T_k(x) on [−1, 1]."""
 
     coefficients: tuple[Exact, ...]
@@ -34,14 +34,14 @@ class Series:
     def is_real(self) -> bool:
         return not any(c.imag for c in self.coefficients)
 
-    def like(self, coefficients: Iterable[Exact]) -> Series:
+    def like(self, coefficients: Iterable[Exact]) -> ExactSeries:
         """Other coefficients in the same basis, without trailing zeros."""
         values = list(coefficients)
         while values and not values[-1]:
             values.pop()
-        return Series(tuple(values), self.chebyshev)
+        return ExactSeries(tuple(values), self.chebyshev)
 
-    def divided(self, width: int, keep_constant: bool = True) -> tuple[Series, Series]:
+    def divided(self, width: int, keep_constant: bool = True) -> tuple[ExactSeries, ExactSeries]:
         """Q and R in Q·x^width + R, or in Q·T_width + R.
 
         R has a degree below `width`, unless it takes over Q's constant as its top term.
@@ -54,9 +54,11 @@ class Series:
         quotient, remainder = rest[width:], rest[: width + (not keep_constant)]
         if not keep_constant:
             quotient[0] = Fraction(0)
-        return Series(tuple(quotient), self.chebyshev), Series(tuple(remainder), self.chebyshev)
+        return ExactSeries(tuple(quotient), self.chebyshev), ExactSeries(
+            tuple(remainder), self.chebyshev
+        )
 
-    def pieces(self, widths: list[int], cores: int) -> list[Series]:
+    def pieces(self, widths: list[int], cores: int) -> list[ExactSeries]:
         """The pieces of Horner's rule with these multipliers, from the lowest to the highest.
 
         The last `cores` of them all get the same degree.

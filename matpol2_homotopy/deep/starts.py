@@ -21,7 +21,7 @@ _CAP, _HIGHEST_CAP = 1e5, 1e9
 _WORTH_LOWERING = 30
 
 
-class Start(NamedTuple):
+class RandomStart(NamedTuple):
     chain: Chain
     #: The cores, from the lowest, and the growth that everything else causes.
     goals: tuple[Goal, ...]
@@ -78,12 +78,12 @@ def compile_kernels(dtype: np.dtype, work: Work) -> None:
         kernel(shape, *arguments)
 
 
-def run_starts(starts: Sequence[Start]) -> list[Outcome]:
+def run_starts(starts: Sequence[RandomStart]) -> list[Outcome]:
     with np.errstate(all="ignore"):
         return [_run(start) for start in starts]
 
 
-def _run(start: Start) -> Outcome:
+def _run(start: RandomStart) -> Outcome:
     shape = shape_of(start.chain, bool(len(start.goals[0].folds)))
     rng, rest, work = np.random.default_rng(start.seed), start.rest, 0
     cap = min(_CAP * max(1.0, start.limit / MAX_GROWTH), _HIGHEST_CAP)

@@ -11,11 +11,11 @@ from flint import fmpq_poly, nmod
 from ..algebra.series import nth_root
 from ..exact import Exact, height, to_fmpq, to_fraction
 from ..work import Work
-from .recipes import Binomial, Composition, Leaf, LeafCost, Product, Recipe, Sparse, direct_cost
-from .series import Series
+from .recipes import Binomial, Composition, Factored, Leaf, LeafCost, Recipe, Sparse, direct_cost
+from .series import ExactSeries
 
 #: A way to split a polynomial once. Given a recipe for each part, it makes one for the whole.
-Split = Callable[[Callable[[Series], Recipe]], Recipe]
+Split = Callable[[Callable[[ExactSeries], Recipe]], Recipe]
 
 _ZERO, _ONE = Fraction(0), Fraction(1)
 _STRIDES = 3  # the least that fit; the larger ones are reached through them
@@ -24,7 +24,7 @@ _FACTORED_BITS = 64  # factoring longer numbers is slow, and a series that has t
 _PRIME = 2**64 - 59  # −1 has a square root modulo it, so complex numbers have residues too
 
 
-def recipes(series: Series, hoped_cost: LeafCost, work: Work) -> list[Recipe]:
+def recipes(series: ExactSeries, hoped_cost: LeafCost, work: Work) -> list[Recipe]:
     """Those that beat direct evaluation, each with its parts split in up to four ways.
 
     The parts are left whole, or split for the least cost now, or for the least that the search
@@ -33,9 +33,11 @@ def recipes(series: Series, hoped_cost: LeafCost, work: Work) -> list[Recipe]:
     """
     splits = cache(_splits)
 
-    def cheapest_by(leaf_cost: LeafCost, split_ties: bool = False) -> Callable[[Series], Recipe]:
+    def cheapest_by(
+        leaf_cost: LeafCost, split_ties: bool = False
+    ) -> Callable[[ExactSeries], Recipe]:
         @cache
-        def cheapest(part: Series) -> Recipe:
+        def cheapest(part: ExactSeries) -> Recipe:
             work.check()
             options = [split(cheapest) for split in splits(part)]
             options.insert(len(options) if split_ties else 0, Leaf(part))
@@ -54,7 +56,7 @@ def recipes(series: Series, hoped_cost: LeafCost, work: Work) -> list[Recipe]:
     return [x for x in dict.fromkeys(found) if x.cost(direct) < direct(series)]
 
 
-def _splits(series: Series) -> list[Split]:
+def _splits(series: ExactSeries) -> list[Split]:
     if series.degree < 4:
         return []
     if series.chebyshev:
@@ -65,15 +67,15 @@ def _splits(series: Series) -> list[Split]:
     return [*_compositions(series), *sparse, *_gap(series), *_factors(series)]
 
 
-def _sparse(factor: Series, outer: Series, stride: int, rest: Series) -> Split:
+def _sparse(factor: ExactSeries, outer: ExactSeries, stride: int, rest: ExactSeries) -> Split:
     return lambda part: Sparse(factor, part(outer), stride, rest)
 
 
-def _composition(outer: Series, inner: Series) -> Split:
+def _composition(outer: ExactSeries, inner: ExactSeries) -> Split:
     return lambda part: Composition(part(outer), part(inner), inner)
 
 
-def _parity(series: Series) -> Iterator[Split]:
+def _parity(series: ExactSeries) -> Iterator[Split]:
     """An even Chebyshev series is one in T_2, and an odd one is T_1 times an even one."""
     parities = {k % 2 for k in series.exponents if k}
     if parities == {0}:
@@ -85,7 +87,7 @@ def _parity(series: Series) -> Iterator[Split]:
         yield _sparse(series.like([_ZERO, _ONE]), series.like(even.coefficients[::2]), 2, constant)
 
 
-def _strides(series: Series) -> Iterator[Split]:
+def _strides(series: ExactSeries) -> Iterator[Split]:
     """p = a(x)·f(x^k) + a few terms: in rows of k, the coefficients are multiples of the top row.
 
     An even polynomial has a = 1 and an odd one a = x; the Neumann series has a = 1 + x.
@@ -106,12 +108,12 @@ def _strides(series: Series) -> Iterator[Split]:
             yield _sparse(series.like(factor), series.like(p[top::k]), k, series.like(rest))
 
 
-def _shifted(series: Series, shift: int) -> Split:
+def _shifted(series: ExactSeries, shift: int) -> Split:
     p, power = series.coefficients, series.like([_ZERO] * shift + [_ONE])
     return _sparse(power, series.like(p[shift:]), 1, series.like(p[:shift]))
 
 
-def _gap(series: Series) -> Iterator[Split]:
+def _gap(series: ExactSeries) -> Iterator[Split]:
     """A few terms, and a power of x times the others."""
     gaps = islice(pairwise([0, *series.exponents[:-1]]), _STRAY_TERMS + 1)
     low, high = max(gaps, key=lambda gap: gap[1] - gap[0], default=(0, 0))
@@ -120,13 +122,13 @@ def _gap(series: Series) -> Iterator[Split]:
         yield _shifted(series, high)
 
 
-def _peeled(series: Series) -> Iterator[Split]:
+def _peeled(series: ExactSeries) -> Iterator[Split]:
     """A constant and x times a part, whose own structure may pay for that product."""
     if series.degree > 4 and not series.chebyshev:
         yield _shifted(series, 1)
 
 
-def _binomial(series: Series) -> Iterator[Split]:
+def _binomial(series: ExactSeries) -> Iterator[Split]:
     """A constant plus a multiple of (1 + αx)^n."""
     p, n = series.coefficients, series.degree
     if p[1] and p[2]:
@@ -135,7 +137,7 @@ def _binomial(series: Series) -> Iterator[Split]:
             yield lambda _: Binomial(p[0], p[1] / (n * slope), slope, n)
 
 
-def _compositions(series: Series) -> Iterator[Split]:
+def _compositions(series: ExactSeries) -> Iterator[Split]:
     """p = f(g) for the g of least degree r, by the method of Kozen and Landau.
 
     With m = n/r, the top r terms of g are those of the m-th root of p. Its next term but one must
@@ -163,7 +165,7 @@ def _residue(value: Exact) -> nmod:
     return real + imag * nmod(-1, _PRIME).sqrt() if value.imag else real
 
 
-def _in_powers_of(inner: Series, series: Series) -> Series | None:
+def _in_powers_of(inner: ExactSeries, series: ExactSeries) -> ExactSeries | None:
     """f with series = f(inner), by repeated division; None if a remainder is not a constant."""
     rest, outer, r = list(series.coefficients), [], inner.degree
     lower = [(k, inner.coefficients[k]) for k in inner.exponents[:-1]]
@@ -179,7 +181,7 @@ def _in_powers_of(inner: Series, series: Series) -> Series | None:
     return series.like(outer)
 
 
-def _factors(series: Series) -> Iterator[Split]:
+def _factors(series: ExactSeries) -> Iterator[Split]:
     """Powers of factors over the rationals."""
     if not series.is_real:
         return
@@ -195,13 +197,13 @@ def _factors(series: Series) -> Iterator[Split]:
     size = series.coefficients[series.exponents[0]]
     powers = [(series.like(map(to_fraction, g.coeffs())), exponent) for g, exponent in factors]
 
-    def split(part: Callable[[Series], Recipe]) -> Recipe:
-        return Product(size, tuple(_power(*pair, part) for pair in powers))
+    def split(part: Callable[[ExactSeries], Recipe]) -> Recipe:
+        return Factored(size, tuple(_power(*pair, part) for pair in powers))
 
     yield split
 
 
-def _power(base: Series, exponent: int, part: Callable[[Series], Recipe]) -> Recipe:
+def _power(base: ExactSeries, exponent: int, part: Callable[[ExactSeries], Recipe]) -> Recipe:
     """Of the base over its lowest coefficient."""
     p = [c / base.coefficients[base.exponents[0]] for c in base.coefficients]
     if exponent == 1:

@@ -7,7 +7,7 @@ from ..schemes.carried import Builder, Sum
 from ..schemes.chebyshev import ChebyshevBasis
 from ..schemes.forms import addition_chain
 from ..schemes.program import ARGUMENT, IDENTITY
-from .series import Series
+from .series import ExactSeries
 
 #: A linear combination that has not become a step yet: weights and nodes.
 Terms = list[tuple[Any, str]]
@@ -40,7 +40,7 @@ class Writer:
             powers[i + j] = self.builder.product([(1, powers[i])], [(1, powers[j])], name=name)
         return powers[k] if k else IDENTITY
 
-    def flat(self, series: Series, x: str) -> Terms:
+    def flat(self, series: ExactSeries, x: str) -> Terms:
         """The series as a combination of all its basis terms."""
         return [(series.coefficients[k], self.term(x, k)) for k in series.exponents]
 
