@@ -5,15 +5,16 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from ..choices import BASES
+from ..choices import BASES, SERIES
 from ..errors import InputError
 from ..fitting.accuracy import Accuracy
 from ..fitting.disc import taylor_degree
 from ..fitting.interval import fit_interval
 from ..limits import one_of
-from ..polynomials import Polynomial, as_polynomial
+from ..polynomials import Polynomial
 from ..polynomials.bases import NOTABLE_LOSS, BasisSeries, Interval
-from ..polynomials.read import formula_of
+from ..polynomials.formula import Formula
+from ..polynomials.read import identify, polynomial_of
 from ..reading.source import naming
 
 #: The factor of accuracy that a series with no interval may lose by being written in powers of x.
@@ -30,20 +31,23 @@ def read_source(
 ) -> Polynomial:
     """The polynomial that the source is, or that fits it."""
     one_of("the basis", basis, BASES)
-
-    def read(degree: int | None) -> Polynomial:
-        return as_polynomial(source, degree, digits=accuracy.digits, descending=descending)
-
-    formula = formula_of(source)
     # The polynomials of NumPy and SymPy can be called, too.
     if callable(source) and not isinstance(source, Iterable) and not hasattr(source, "as_poly"):
         if not interval:
             raise InputError("a callable needs an interval=(a, b) to be fitted on")
         with naming(getattr(source, "__name__", "the function")):
             return fit_interval(source, interval, accuracy)
+    given = identify(source, accuracy.digits, descending)
+    formula = given if isinstance(given, Formula) else None
+    if isinstance(given, str) and (text := SERIES.get(given)):
+        formula = Formula(text, name=text, place=text)
+
+    def read(degree: int | None) -> Polynomial:
+        return polynomial_of(given, degree, accuracy.digits)
+
     if basis != "monomial" and not (formula and interval):
         return _in_basis(basis, formula, read(accuracy.degree), interval, accuracy)
-    if not formula or descending or not (interval or radius):
+    if not formula or not (interval or radius):
         if accuracy.requested:
             raise InputError("a tolerance is for a function, with an interval or a radius")
         return read(accuracy.degree)
@@ -53,16 +57,16 @@ def read_source(
             if accuracy.degree is None or accuracy.degree >= whole.degree:
                 return whole
     if interval:
-        with naming(formula):
-            return fit_interval(formula, interval, accuracy)
+        with naming(formula.place):
+            return replace(fit_interval(formula, interval, accuracy), notes=formula.notes)
     return _taylor(formula, radius or 0, accuracy, read)
 
 
 def _taylor(
-    formula: str, radius: float, accuracy: Accuracy, read: Callable[[int | None], Polynomial]
+    formula: Formula, radius: float, accuracy: Accuracy, read: Callable[[int | None], Polynomial]
 ) -> Polynomial:
     try:
-        with naming(formula):
+        with naming(formula.place):
             degree, fit = taylor_degree(formula, radius, accuracy)
     except InputError:
         if accuracy.degree is None:
@@ -76,7 +80,7 @@ def _taylor(
 
 def _in_basis(
     basis: str,
-    formula: str | None,
+    formula: Formula | None,
     given: Polynomial,
     interval: Interval | None,
     accuracy: Accuracy,

@@ -9,6 +9,10 @@ from ..limits import MAX_DEGREE, positive_number, whole_number
 
 #: The part of an error that is left to the bound on terms that were never computed.
 SHARE = 0.01
+#: The factor on a distance that was sampled, for what lies between the samples.
+MARGIN = 1.05
+#: For an expression that cancels, such as (exp(x) − 1)/x near 0.
+GUARD_BITS = 128
 #: Points of the error curve that is kept for a plot.
 CURVE_POINTS = 512
 
@@ -42,11 +46,6 @@ class Accuracy:
     def tolerance(self) -> float:
         """By default the unit roundoff, so that the fit is never the larger error."""
         return self.requested or FORMATS[self.precision].unit_roundoff
-
-    def above_noise(self, noise: float) -> float:
-        """The tolerance for rounded values: the default gives way, by up to half the digits."""
-        gives_way = self.requested is None and noise < math.sqrt(self.tolerance)
-        return max(self.tolerance, 4 * noise) if gives_way else self.tolerance
 
     def shortfall(self, tolerance: float, error: float) -> str:
         return (

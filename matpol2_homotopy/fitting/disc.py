@@ -2,62 +2,101 @@
 
 The error is Σ|a_k| r^k over the dropped terms, which holds for any matrix in any submultiplicative
 norm. Terms beyond those computed are bounded by Cauchy's inequality on a larger disc, if f is
-proven analytic there, and are otherwise estimated from the rate at which the last ones fall.
+proven analytic there. Otherwise they are estimated from the rate at which the last ones fall, and
+from the distance to f itself at real points: a series can pause, or follow another branch than f.
 """
 
 import math
+from collections.abc import Iterable, Sequence
 
 import numpy as np
-from flint import acb, arb
+from flint import acb, acb_poly, arb
 
-from ..balls import to_ball, working_precision
+from ..balls import bits_for, to_ball, working_precision
 from ..errors import InputError
-from ..limits import MAX_DEGREE, MIN_DIGITS
+from ..exact import Exact
+from ..limits import MAX_DEGREE
+from ..polynomials.cosines import extrema
 from ..polynomials.expressions import expand_expression
 from ..polynomials.formula import Formula
 from ..polynomials.polynomial import Approximation
-from ..polynomials.sizes import log_largest_value, log_terms
-from .accuracy import CURVE_POINTS, SHARE, Accuracy
-from .values import supremum
+from ..polynomials.sizes import log_terms
+from .accuracy import CURVE_POINTS, GUARD_BITS, MARGIN, SHARE, Accuracy
+from .values import supremum, telling_points, value_at
 
 # The terms computed at each try. Each costs its square; the last leaves a tail to judge by.
 _TERMS = (64, 256, MAX_DEGREE + 100)
 
+_Values = list[tuple[arb | float, acb]]
 
-def taylor_degree(text: str, radius: float, accuracy: Accuracy) -> tuple[int, Approximation]:
+
+def taylor_degree(formula: Formula, radius: float, accuracy: Accuracy) -> tuple[int, Approximation]:
     """The degree at which to cut an expression's series, and the error that this leaves."""
-    tries = [count for count in _TERMS if count > 1.09 * (accuracy.degree or 0)]
-    for count in tries if accuracy.degree is None else tries[:1]:
-        coefficients = expand_expression(Formula(text), count, MIN_DIGITS, exact=False).coefficients
+    for count in (count for count in _TERMS if count > 1.09 * (accuracy.degree or 0)):
+        coefficients = expand_expression(formula, count, accuracy.digits, exact=False).coefficients
         logs = log_terms(coefficients, radius)
         rate, log_rest = _extrapolated(logs)
         if rate >= 1:
+            refusal = (
+                f"its Taylor series does not converge at radius {radius:g} by degree "
+                f"{min(count, MAX_DEGREE)}: its terms fall only below a radius of about "
+                f"{radius / rate:.2g}; try --interval"
+            )
+            if accuracy.degree is not None and count > _TERMS[0]:
+                break  # the polynomial is known, and more terms take seconds
             continue
-        log_size = log_largest_value(coefficients, (-radius, radius))
-        log_size = log_size if log_size > -math.inf else 0.0
+        values = _values(formula, (radius * extrema(2 * count + 2)).tolist(), accuracy.digits)
+        size = max((value.abs_lower() for _, value in values), default=arb(0))
+        log_size = float(size.log()) if size > 0 else 0.0
         with np.errstate(over="ignore"):
             terms, rest = np.exp(logs - log_size), float(np.exp(log_rest - log_size))
-        errors = np.cumsum(np.append(terms[1:], 0)[::-1])[::-1]  # by degree, of the known terms
-        degree = accuracy.degree
-        if degree is None:
-            enough = errors[: MAX_DEGREE + 1] + rest <= accuracy.tolerance / (1 + SHARE)
-            if not enough.any():
-                continue
-            degree = int(enough.argmax())
+            errors = np.cumsum(np.append(terms[1:], 0)[::-1])[::-1]  # by degree, of the known terms
+        refusal = accuracy.shortfall(accuracy.tolerance, errors[: MAX_DEGREE + 1][-1] + rest)
+        if (degree := _least_degree(errors + rest, accuracy)) is None:
+            continue
         spare = SHARE * max(float(errors[degree]) or accuracy.tolerance, 1e-280)
-        bound = _cauchy(Formula(text), radius, count, log_size, spare)
-        # An estimate must have seen enough terms to trust their rate.
-        if bound <= spare or count > _TERMS[0] or accuracy.degree is not None:
-            error = float(errors[degree] + (bound if bound <= spare else rest))
-            signs = np.array([complex(to_ball(a).sgn()) for a in coefficients])
-            curve = _curve(terms * signs, degree, radius)
-            return degree, Approximation(error, bool(bound <= spare), radius, curve)
-    if rate < 1:
-        raise InputError(accuracy.shortfall(accuracy.tolerance, errors[MAX_DEGREE] + rest))
-    raise InputError(
-        f"its Taylor series does not converge at radius {radius:g} by degree {MAX_DEGREE}: its "
-        f"terms fall only below a radius of about {radius / rate:.2g}; try --interval"
-    )
+        bound = _cauchy(formula, radius, count, log_size, spare)
+        if not (is_bound := bound <= spare):
+            if count == _TERMS[0]:
+                continue  # too few terms to trust their rate
+            values += _values(formula, telling_points(formula, (-radius, radius)), accuracy.digits)
+            gap, spot = _distance(coefficients, values, accuracy.digits, log_size)
+            if gap > rest:
+                refusal = (
+                    f"its Taylor series at 0 misses it by {gap:.2g} of its largest value at "
+                    f"x = {spot:.6g}; try a smaller radius, or --interval"
+                )
+                degree = _least_degree(errors + (rest := MARGIN * gap), accuracy)
+                if degree is None or (gap > spare and count < _TERMS[-1]):
+                    continue  # the series may only have paused
+        error = float(errors[degree] + (bound if is_bound else rest))
+        signs = np.array([complex(to_ball(a).sgn()) for a in coefficients])
+        return degree, Approximation(error, is_bound, radius, _curve(terms * signs, degree, radius))
+    raise InputError(refusal)
+
+
+def _least_degree(errors: np.ndarray, accuracy: Accuracy) -> int | None:
+    if accuracy.degree is not None:
+        return accuracy.degree if errors[accuracy.degree] < math.inf else None
+    enough = errors[: MAX_DEGREE + 1] <= accuracy.tolerance / (1 + SHARE)
+    return int(enough.argmax()) if enough.any() else None
+
+
+def _values(formula: Formula, points: Iterable[arb | float], digits: int) -> _Values:
+    """The points and f's values, without those at which it has none, as at a 0/0."""
+    with working_precision(bits_for(digits) + GUARD_BITS):
+        return [(x, value) for x in points if (value := value_at(formula, x)).is_finite()]
+
+
+def _distance(
+    coefficients: Sequence[Exact], values: _Values, digits: int, log_size: float
+) -> tuple[float, float]:
+    """The largest distance of the values from a rounded series, over the size; and its x."""
+    with working_precision(bits_for(digits) + GUARD_BITS):
+        rounding, scale = arb(1, 10.0 ** (1 - min(digits, 300))), arb(-log_size).exp()
+        series = acb_poly([to_ball(a) * rounding for a in coefficients])
+        gaps = ((float((y - series(acb(x))).abs_lower() * scale), float(x)) for x, y in values)
+        return max(gaps, default=(math.inf, 0.0))
 
 
 def _extrapolated(logs: np.ndarray) -> tuple[float, float]:

@@ -3,11 +3,13 @@
 The function is interpolated at many more points than the degree. The error is then the dropped
 tail of that interpolant, which is measured, plus the interpolant's own error. If f is analytic and
 at most M inside the Bernstein ellipse of parameter e^η, that is at most 4M·e^(−Nη)/(1 − e^(−η)) for
-N points, since the coefficients are at most 2M·e^(−kη). Otherwise it is estimated from the tail.
+N points, since the coefficients are at most 2M·e^(−kη). Otherwise it is estimated: from the upper
+half of the coefficients, and from the interpolant's distance to f wherever that may be largest.
 """
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -18,44 +20,44 @@ from flint import acb, arb
 from ..balls import bits_for, midpoint, snap, working_precision
 from ..errors import InputError
 from ..exact import round_to_digits
+from ..ieee import FORMATS
 from ..limits import MAX_DEGREE, MAX_EXPONENT, quoted
 from ..polynomials import Polynomial
 from ..polynomials.bases import BasisSeries, Interval
 from ..polynomials.cosines import extrema, spread, values_at_extrema
 from ..polynomials.formula import Formula
 from ..polynomials.polynomial import Approximation
-from .accuracy import CURVE_POINTS, SHARE, Accuracy
-from .values import supremum, value_at
+from .accuracy import CURVE_POINTS, GUARD_BITS, MARGIN, SHARE, Accuracy
+from .values import supremum, telling_points, value_at
+from .witnesses import Witnesses
 
 _POINTS = (128, 512, 2048, 4096)  # the last is four times the highest degree
 _OVERSAMPLING = 16
 # A polynomial exceeds its largest value on the finer grid by at most this (Ehlich and Zeller).
 _BETWEEN = 1 / math.cos(math.pi / (2 * _OVERSAMPLING))
-_GUARD_BITS = 128  # for an expression that cancels, such as (exp(x) − 1)/x near 0
+
+Function = Formula | Callable[[float], Any]
 
 
-def fit_interval(
-    function: str | Callable[[float], Any], interval: Interval, accuracy: Accuracy
-) -> Polynomial:
+def fit_interval(function: Function, interval: Interval, accuracy: Accuracy) -> Polynomial:
     """The fit of an expression or a callable, held as a Chebyshev series, with its error."""
-    formula = Formula(function) if isinstance(function, str) else None
-    sample = _sampler(formula or function, interval)
-    with working_precision(bits_for(accuracy.digits) + _GUARD_BITS):
+    formula = function if isinstance(function, Formula) else None
+    with working_precision(bits_for(accuracy.digits) + GUARD_BITS):
         for count in _POINTS if formula else _POINTS[-1:]:
-            series = _Interpolant.of(sample, count, accuracy.digits)
+            series = _Interpolant.of(_sampler(function, interval), count, accuracy.digits)
             if formula and (cut := series.bounded(formula, interval, accuracy)):
                 break
         else:
-            cut = series.estimated(sample, interval, accuracy, noisy=not formula)
+            cut = series.estimated(function, interval, accuracy)
         degree, error, is_bound = cut
         values = [round_to_digits(midpoint(c), accuracy.digits) for c in series.balls[: degree + 1]]
-    name = function if isinstance(function, str) else getattr(function, "__name__", "function")
+    name = formula.name if formula else getattr(function, "__name__", "function")
     fit = Approximation(error, is_bound, interval, series.curve(degree, interval))
     given = BasisSeries.chebyshev(values, interval)
     return Polynomial(given, str(name), origin=given, approximation=fit)
 
 
-def _sampler(function: Any, interval: Interval) -> Callable[[arb], acb]:
+def _sampler(function: Function, interval: Interval) -> Callable[[arb], acb]:
     """The function of y in [−1, 1]; it refuses a value that is not a finite number."""
 
     def sample(y: arb) -> acb:
@@ -71,6 +73,15 @@ def _sampler(function: Any, interval: Interval) -> Callable[[arb], acb]:
         return value
 
     return sample
+
+
+def _if_any(function: Function, x: arb) -> acb:
+    """Its value, which at an end or at 0 need not exist."""
+    if isinstance(function, Formula):
+        return value_at(function, x)
+    with suppress(InputError):
+        return _called(function, float(x))
+    return acb("nan")
 
 
 @np.errstate(all="ignore")
@@ -93,6 +104,8 @@ class _Interpolant:
     scaled: np.ndarray
     #: What the balls' radii and the rounding of the coefficients add to every error.
     blur: float
+    #: Whether its values are all floats of single precision.
+    is_single: bool
 
     @classmethod
     def of(cls, sample: Callable[[arb], acb], count: int, digits: int) -> "_Interpolant":
@@ -111,7 +124,10 @@ class _Interpolant:
             1 - digits
         )
         peak = abs(values_at_extrema(scaled)).max() or 1.0
-        return cls([snap(c) for c in balls], size * peak, scaled / peak, max(blur, 1e-300))
+        is_single = all(v.real.bits() <= FORMATS["single"].bits for v in values)
+        return cls(
+            [snap(c) for c in balls], size * peak, scaled / peak, max(blur, 1e-300), is_single
+        )
 
     def tail(self, degree: int) -> np.ndarray:
         """|interpolant − its cut at that degree| on a fine grid."""
@@ -153,39 +169,53 @@ class _Interpolant:
         return (degree, error + rest, True) if rest <= SHARE * error else None
 
     def estimated(
-        self, sample: Callable[[arb], acb], interval: Interval, accuracy: Accuracy, noisy: bool
+        self, function: Function, interval: Interval, accuracy: Accuracy
     ) -> tuple[int, float, bool]:
         """The degree and an estimate of its error. The upper half stands for what is not seen."""
         unseen = self.tail(len(self.scaled) // 2)
         rest, spot = float(unseen.max()), extrema(len(unseen) - 1)[unseen.argmax()]
-        where = f"near x = {_tidy(spot, interval, 3)}"
+        is_noise = not isinstance(function, Formula) and self._is_noise(rest, accuracy)
+        seen = Witnesses(lambda x: _if_any(function, x) / self.size, self.scaled, interval)
+        if isinstance(function, Formula):
+            seen.add(telling_points(function, interval))
         if rest > 1e-12:
-            self._refuse_a_pole(sample, spot, interval)
-        tolerance = accuracy.above_noise(rest) if noisy else accuracy.tolerance
-        degree = accuracy.degree
-        if degree is None and (degree := self.least_degree(tolerance - rest)) is None:
-            error = self.error(MAX_DEGREE) + rest
-            is_noise = noisy and error < min(4 * rest, 1e-10)
-            cause = "the noise in its values" if is_noise else f"at its worst {where}"
-            raise InputError(f"{accuracy.shortfall(tolerance, error)} ({cause})")
-        return degree, self.error(degree) + rest, False
-
-    @np.errstate(all="ignore")
-    def _refuse_a_pole(self, sample: Callable[[arb], acb], spot: float, interval: Interval) -> None:
-        """Zoom in where the series converges worst: at a pole the values keep rising."""
-        width, peak = 20 / len(self.scaled), 0.0
-        while width > 1e-15:
-            low, high = max(-1, spot - width), min(1, spot + width)
-            points = low + (high - low) * (np.arange(32) + 0.4321) / 32  # none is a round number
-            values = np.array([complex(sample(arb(y)) / self.size) for y in points])
-            peak = max(peak, abs(values).max())
-            # The second difference finds a weak pole on a steep slope.
-            spot, width = points[1 + abs(np.diff(values, 2)).argmax()], (high - low) / 10
-        if peak > 1.5:
+            seen.zoom(keep=not is_noise)  # near a 0/0, rounded values lose every digit
+        if seen.peak[0] > 1.5:
             raise InputError(
-                f"it has a pole, or a peak too narrow to fit, at x = {_tidy(spot, interval, 9)}; "
-                "choose an interval that leaves it out"
+                "it has a pole, or a peak too narrow to fit, at x = "
+                f"{_tidy(seen.peak[1], interval, 9)}; choose an interval that leaves it out"
             )
+        if MARGIN * seen.gaps.max() > rest:
+            rest, spot = MARGIN * float(seen.gaps.max()), seen.points[seen.gaps.argmax()]
+        largest = min(1.0, float(abs(seen.values).max())) or 1.0  # an interpolant can overshoot
+        tolerance, degree = accuracy.tolerance, accuracy.degree
+        if is_noise and accuracy.requested is None:
+            tolerance = max(tolerance, 4 * rest / largest)
+        if degree is None and (degree := self.least_degree(tolerance * largest - rest)) is None:
+            if (jump := seen.jump(max(tolerance, rest / 4))) is not None:
+                raise InputError(
+                    f"it jumps at x = {_tidy(jump, interval, 9)}, where no polynomial can meet a "
+                    "tolerance; give a --degree, or an interval that leaves the jump out"
+                )
+            error, where = self.error(MAX_DEGREE) + rest, _tidy(spot, interval, 3)
+            blames_noise = is_noise and error < 4 * rest
+            cause = "the noise in its values" if blames_noise else f"at its worst near x = {where}"
+            raise InputError(f"{accuracy.shortfall(tolerance, error / largest)} ({cause})")
+        error = self.error(degree) + rest
+        if rest > error / 10:  # then the sum of the two can be twice the truth, as at a jump
+            at_nodes = float(self.tail(degree)[_OVERSAMPLING // 2 :: _OVERSAMPLING].max())
+            error = min(error, MARGIN * max(seen.distance(degree), at_nodes, rest / 2) + self.blur)
+        return degree, error / largest, False
+
+    def _is_noise(self, rest: float, accuracy: Accuracy) -> bool:
+        """Whether the unseen part of a callable can be put down to the rounding of its values.
+
+        It can if it is within half the digits, of the scheme or of the values, or if it is small
+        and the coefficients have stopped falling.
+        """
+        unit = FORMATS["single" if self.is_single else accuracy.precision].unit_roundoff
+        _, third, *last = abs(self.scaled).reshape(4, -1).mean(axis=1)
+        return rest < math.sqrt(unit) or (rest < 0.01 and third < 1.4 * np.mean(last))
 
     def curve(self, degree: int, interval: Interval) -> tuple[tuple[float, float], ...]:
         errors = self.tail(degree)[1:].reshape(CURVE_POINTS, -1).max(axis=1)

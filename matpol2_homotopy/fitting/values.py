@@ -1,14 +1,18 @@
 """An expression's values in ball arithmetic, and bounds on it over regions of the plane."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import reduce
 from operator import add, mul, sub, truediv
 
 from flint import acb, arb
 
-from ..balls import to_ball
+from ..balls import to_ball, working_precision
 from ..exact import Exact
-from ..polynomials.formula import Formula, evaluate
+from ..polynomials.bases import Interval
+from ..polynomials.cosines import spread
+from ..polynomials.formula import PIECEWISE, Formula, evaluate
 from ..polynomials.syntax import Tree
 
 _OPERATORS = {"+": add, "-": sub, "*": mul, "/": truediv}
@@ -22,13 +26,15 @@ _UNKNOWN = acb("nan")
 # Boxes tried for one bound, about half a second. A Fermi function of degree 1000 takes 1000.
 _BOXES = 6000
 _SPLITS = 5  # of one box; a singularity survives any number
+# The search for what samples miss: its first cells, those that it keeps, and their halvings.
+_CELLS, _BEAM, _HALVINGS = 1024, 12, 120
 
 
 @dataclass(frozen=True)
 class _OnBalls:
     #: Whether a ball that meets a branch cut gives no finite value.
     analytic: bool
-    functions = ("abs",)
+    functions = (*PIECEWISE, "erfc")  # as 1 − erf, its digits would cancel
 
     def number(self, value: Exact | int) -> acb:
         return acb(value) if isinstance(value, int) else to_ball(value)
@@ -40,8 +46,13 @@ class _OnBalls:
         z = arguments[0]
         if name == "!":
             return (z + 1).gamma()
-        if name == "abs":
-            return _UNKNOWN if self.analytic else acb(abs(z))
+        if name == "abs" and not self.analytic:
+            return acb(abs(z))
+        if name in PIECEWISE:
+            if self.analytic or not all(z.imag.contains(0) for z in arguments):
+                return _UNKNOWN
+            parts = [z.real for z in arguments]
+            return acb(z.real.sgn() if name == "sign" else reduce(getattr(arb, name), parts))
         if self.analytic and name in _CUTS and not _CUTS[name](z).log(analytic=True).is_finite():
             return _UNKNOWN
         return getattr(z, name)()
@@ -78,6 +89,28 @@ def supremum(formula: Formula, boxes: Iterable[acb], place: Callable[[acb], acb 
             quarters = [acb(a, b) for a in _halves(box.real) for b in _halves(box.imag)]
             pending += [(quarter, splits + 1) for quarter in quarters]
     return arb("inf")
+
+
+@working_precision(_HALVINGS + 64)
+def telling_points(formula: Formula, interval: Interval) -> list[arb]:
+    """Points that close in on where f may change most: at a pole, a jump, a cusp or a narrow peak.
+
+    The ball of f's values over a cell holds them all, so it is wide however narrow the feature.
+    """
+
+    def spread_of(cell: tuple[arb, arb]) -> arb:
+        value = value_at(formula, arb(*cell))
+        return value.rad() if value.is_finite() else arb(math.inf)
+
+    low, high = map(arb, interval)
+    centres = [spread(arb(2 * j + 1) / _CELLS - 1, low, high).mid() for j in range(_CELLS)]
+    reach, points = (high - low) / (2 * _CELLS), []
+    for _ in range(_HALVINGS):
+        centres = sorted(centres, key=lambda x: spread_of((x, reach)), reverse=True)[:_BEAM]
+        points += centres
+        reach /= 2
+        centres = [(x + side * reach).mid() for x in centres for side in (-1, 1)]
+    return points
 
 
 def _halves(ball: arb) -> list[arb]:

@@ -4,14 +4,15 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import zip_longest
 
 from flint import acb
 
 from ..balls import bits_for, midpoint, working_precision
 from ..errors import InputError
-from ..exact import Exact, round_to_digits
+from ..exact import Exact, log_abs, round_to_digits
 from ..limits import check_size
-from .formula import Formula, evaluate
+from .formula import PIECEWISE, Formula, evaluate
 from .polynomial import Polynomial
 from .syntax import Tree
 from .taylor import FractionalPower, Irrational, Laurent, Ring, TooFewBits, TooFewTerms
@@ -27,28 +28,44 @@ def expand_expression(
 
     Without `exact`, rational coefficients are rounded too, which is faster at a high degree.
     """
-    tree, text = formula.tree, formula.text
+    branches: set[Fraction] = set()
+    values, rounded_to = _expanded(formula.tree, degree, digits, exact, branches, side=1)
+    if branches:  # (x²)^½ has become x, which holds only on the right
+        mirrored, _ = _expanded(formula.tree, degree, digits, False, branches, side=-1)
+        for k, (a, b) in enumerate(zip_longest(values, mirrored, fillvalue=Fraction(0))):
+            if log_abs(a - (-1) ** k * b) > log_abs(a) + (3 - digits) * math.log(10):
+                raise InputError(
+                    "it has no Taylor series at x = 0, where its two sides differ; "
+                    "to fit it, give plan an --interval"
+                )
+    return Polynomial(values, formula.name, rounded_to, formula.notes)
+
+
+def _expanded(
+    tree: Tree, degree: int | None, digits: int, exact: bool, branches: set[Fraction], side: int
+) -> tuple[tuple[Exact, ...], int | None]:
+    """The coefficients of f(side·x) for x > 0, and the digits that they were rounded to."""
     if exact:
         with suppress(Irrational):
-            return Polynomial(tuple(_coefficients(tree, degree, in_balls=False)), text)
+            return tuple(_coefficients(tree, degree, Ring(None, False, branches), side)), None
     # A value that is too small to tell from zero shows itself at the next precision.
     previous = None
     for doubling in range(1, _RESTARTS):
         with working_precision((bits_for(digits) + 100) << doubling), suppress(TooFewBits):
-            balls = _coefficients(tree, degree, in_balls=True)
+            balls = _coefficients(tree, degree, Ring(None, True, branches), side)
             values = tuple(round_to_digits(midpoint(acb(c)), digits) for c in balls)
             if values == previous:
-                return Polynomial(values, text, rounded_to=digits)
+                return values, digits
             previous = values
     raise InputError("its coefficients cancel too much to be computed; simplify it")
 
 
-def _coefficients(tree: Tree, degree: int | None, in_balls: bool) -> list[Exact]:
+def _coefficients(tree: Tree, degree: int | None, ring: Ring, side: int) -> list[Exact]:
     root, spare = 1, 4
     for _ in range(_RESTARTS):
-        ring = Ring(None if degree is None else root * (degree + 1) + spare, in_balls)
+        ring = replace(ring, length=None if degree is None else root * (degree + 1) + spare)
         try:
-            series = evaluate(tree, _OnSeries(ring), Laurent({root: ring.number(1)}))
+            series = evaluate(tree, _OnSeries(ring), Laurent({root: ring.number(side)}))
             if series.order <= root * (degree or 0):
                 raise TooFewTerms
         except FractionalPower as need:
@@ -67,7 +84,7 @@ def _coefficients(tree: Tree, degree: int | None, in_balls: bool) -> list[Exact]
 @dataclass(frozen=True)
 class _OnSeries:
     ring: Ring
-    functions = ()
+    functions = PIECEWISE
 
     def number(self, value: Exact | int) -> Laurent:
         return self.ring.constant(value)
@@ -76,6 +93,8 @@ class _OnSeries:
         return Laurent({0: self.ring.irrational(acb.pi)})
 
     def call(self, name: str, *arguments: Laurent) -> Laurent:
+        if name in PIECEWISE:
+            raise InputError(f"{name} has no Taylor series; to fit it, give plan an --interval")
         if name != "!":
             return self.ring.apply(name, *arguments)
         n = _rational(*arguments)

@@ -8,7 +8,8 @@ from typing import Any, Protocol
 from ..errors import InputError
 from ..exact import Exact, exact
 from ..limits import quoted
-from .syntax import Tree, parse
+from ..output import PathLike
+from .syntax import EXTREMES, Tree, parse
 from .taylor import PRIMITIVES
 
 #: Functions in terms of the primitive ones.
@@ -16,6 +17,11 @@ DERIVED = {
     "sqrt": "x^(1/2)",
     "ln": "log(x)",
     "log1p": "log(1+x)",
+    "log2": "log(x)/log(2)",
+    "log10": "log(x)/log(10)",
+    "erfc": "1-erf(x)",
+    "sigmoid": "1/(1+exp(-x))",
+    "relu": "max(0,x)",
     "expm1": "exp(x)-1",
     "tan": "sin(x)/cos(x)",
     "tanh": "sinh(x)/cosh(x)",
@@ -24,6 +30,9 @@ DERIVED = {
     "acos": "pi/2-asin(x)",
     "factorial": "x!",
 } | {f"arc{name}": f"a{name}(x)" for name in ("sin", "cos", "tan", "sinh", "tanh")}
+#: Those with a kink or a jump, which only real values can have.
+PIECEWISE = ("abs", "sign", *EXTREMES)
+FUNCTIONS = sorted([*PRIMITIVES, *DERIVED, *PIECEWISE])
 
 _parsed = cache(parse)
 
@@ -36,6 +45,9 @@ class Formula:
     #: Whether a remainder such as O(x^3) said that the later terms are unknown.
     is_cut: bool = False
     notes: tuple[str, ...] = ()
+    #: What its polynomial is called, and what a refusal calls it: the text as typed, or a file.
+    name: str = ""
+    place: PathLike = ""
 
     @cached_property
     def tree(self) -> Tree:
@@ -91,5 +103,5 @@ def evaluate(tree: Tree, rules: Arithmetic, x: Any) -> Any:
             for operator, link in links:
                 value = rules.operate(operator, value, evaluate(link, rules, x))
             return value
-    known = ", ".join(sorted({*PRIMITIVES, *DERIVED, *rules.functions}))
+    known = ", ".join(FUNCTIONS)
     raise InputError(f"{quoted(tree[1])} is not a known function; these are: {known}")

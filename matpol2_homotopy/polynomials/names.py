@@ -1,7 +1,6 @@
 """Common series by name."""
 
 import math
-from dataclasses import replace
 from fractions import Fraction
 
 from flint import acb, fmpq
@@ -20,7 +19,7 @@ def named_series(name: str, degree: int | None, digits: int) -> Polynomial:
         raise InputError(f"{name} is a series; say where to cut it, as in --degree 30")
     if name == "exp_euler":
         return _exp_euler(degree, digits)
-    return replace(expand_expression(Formula(SERIES[name]), degree, digits), name=name)
+    return expand_expression(Formula(SERIES[name], name=name), degree, digits)
 
 
 def _exp_euler(degree: int, digits: int) -> Polynomial:

@@ -56,6 +56,8 @@ def _is_row(line: str) -> bool:
     """Whether it is a list, or numbers after a label, such as p -1 -2."""
     *others, last = line.split() or [""]
     cells = others and is_number(last) and all(is_number(x) or x.isalnum() for x in others)
+    if re.search(r"(?i)\b(?:max|min) *+[(\[]", line):  # whose commas make no list
+        line = line.replace(",", " ")
     return bool(cells or re.search(r"^[\[{]|[,;|{]|\(\[", line))
 
 

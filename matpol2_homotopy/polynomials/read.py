@@ -2,11 +2,12 @@
 
 import os
 import re
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from ..choices import NAMES, SERIES
+from ..choices import NAMES
 from ..errors import InputError
 from ..exact import height
 from ..limits import (
@@ -24,12 +25,16 @@ from ..reading.arrays import stored_array
 from ..reading.lists import OPENING
 from ..reading.source import decode, naming, opened
 from .expressions import expand_expression
-from .formula import Formula
+from .formula import FUNCTIONS, Formula
 from .names import named_series
 from .objects import from_polynomial_object, from_sequence
 from .polynomial import Polynomial
 from .printed import find_formula
+from .syntax import EXTREMES, has_unknowns
 from .tables import read_coefficients
+
+#: A polynomial, a formula that is still to be expanded or fitted, or one of `NAMES`.
+Given = Polynomial | Formula | str
 
 _LOOKS_LIKE_PATH = re.compile(r"[^()+*^]*(?:\.[a-z]{2,4}|[a-z]{3}/[^()+*^]*)", re.IGNORECASE)
 _MAX_PIECES = 50 * MAX_DEGREE  # runs of digits, lines and cells: refuse before the slow reading
@@ -81,31 +86,34 @@ def as_polynomial(
     digits = whole_number("digits", digits, MIN_DIGITS, MAX_DIGITS)
     if degree is not None:
         degree = whole_number("the degree", degree, 0, MAX_DEGREE)
+    return polynomial_of(identify(source, digits, descending), degree, digits)
+
+
+def identify(source: Any, digits: int, descending: bool) -> Given:
+    """What the source is, wherever it stands. Standard input can be read only this once."""
+    given: Given | None
     if _is_file(source):
-        polynomial = _from_file(source, degree, digits, descending)
-    elif isinstance(source, str) and (name := source.strip().lower()) in NAMES:
-        _refuse_reversal(descending)
-        polynomial = named_series(name, degree, digits)
+        given = _from_file(source, digits, descending)
     elif isinstance(source, str):
-        formula = _typed_formula(source)
-        with naming(source.strip()):
-            polynomial = _from_text(source, formula, degree, digits, descending)
-        polynomial = replace(polynomial, name=source.strip() if formula else "")
-    elif ordered := from_polynomial_object(source, digits):
+        given = _from_typed(source, descending)
+    elif given := from_polynomial_object(source, digits):
         _refuse_reversal(descending)
-        polynomial = ordered
     else:
-        polynomial = from_sequence(source, digits, descending)
-    return _checked(polynomial, degree)
+        given = from_sequence(source, digits, descending)
+    if not isinstance(given, Polynomial):
+        _refuse_reversal(descending)
+    return given
 
 
-def formula_of(source: Any) -> str | None:
-    """The expression that a name or typed text stands for; None for any other kind of source."""
-    if not isinstance(source, str) or _is_file(source):
-        return None
-    if (name := source.strip().lower()) in NAMES:
-        return SERIES.get(name)
-    return formula.text if (formula := _typed_formula(source)) else None
+def polynomial_of(given: Given, degree: int | None, digits: int) -> Polynomial:
+    """What `identify` found, expanded or cut to that degree."""
+    if isinstance(given, str):
+        given = named_series(given, degree, digits)
+    elif isinstance(given, Formula):
+        # Past a remainder the terms are unknown, so a higher degree must not fill in zeros.
+        with naming(given.place):
+            given = expand_expression(given, None if given.is_cut else degree, digits)
+    return _checked(given, degree)
 
 
 def _is_file(source: Any) -> bool:
@@ -115,20 +123,43 @@ def _is_file(source: Any) -> bool:
     return source == "-" or (source not in NAMES and os.path.exists(source))
 
 
-def _from_file(path: PathLike, degree: int | None, digits: int, descending: bool) -> Polynomial:
+def _from_file(path: PathLike, digits: int, descending: bool) -> Given:
+    name = "standard input" if path == "-" else os.path.basename(path)
     with naming(path), opened(path, MAX_POLYNOMIAL_BYTES) as file:
         if stored := stored_array(file, MAX_POLYNOMIAL_BYTES):
             array, notes = stored
-            polynomial = replace(from_sequence(array, digits, descending), notes=tuple(notes))
-        else:
-            text = decode(file.read())
-            polynomial = _from_text(text, _formula_in(text), degree, digits, descending)
-    return replace(polynomial, name="standard input" if path == "-" else os.path.basename(path))
+            return replace(from_sequence(array, digits, descending), name=name, notes=tuple(notes))
+        text = decode(file.read())
+        given = _by_name(text) or _formula_in(text) or _table_or_term(text, descending)
+    if isinstance(given, Formula):
+        return replace(given, name=name, place=path)
+    return given if isinstance(given, str) else replace(given, name=name)
 
 
-def _typed_formula(text: str) -> Formula | None:
-    """What is typed in place of a file is a formula, unless it is a list."""
-    bare = text.strip()
+def _table_or_term(text: str, descending: bool) -> Polynomial | Formula:
+    """A formula with no operator, such as 3x, shows itself only by being no table."""
+    try:
+        return read_coefficients(text, descending)
+    except InputError:
+        with suppress(InputError):
+            if has_unknowns(text) and "\n" not in text.strip() and (term := Formula(text)).tree:
+                return term
+        raise
+
+
+def _by_name(text: str) -> str | Formula | None:
+    """One of `NAMES`, or another function's name, which stands for that function of x."""
+    if (name := text.strip().lower()) in NAMES:
+        return name
+    if name in FUNCTIONS and name not in EXTREMES:
+        return Formula(call := f"{name}(x)", name=call, place=call)
+    return None
+
+
+def _from_typed(text: str, descending: bool) -> Given:
+    """What is typed in place of a file is a name or a formula, unless it is a list."""
+    if named := _by_name(bare := text.strip()):
+        return named
     is_word = re.fullmatch(r"(?![xeij]$|pi$)[^\W\d]\w*|", bare.lower())
     if is_word or (len(bare) < 1000 and "=" not in bare and _LOOKS_LIKE_PATH.fullmatch(bare)):
         raise InputError(
@@ -136,24 +167,15 @@ def _typed_formula(text: str) -> Formula | None:
         )
     is_list = OPENING.match(bare) or re.match(r"[\[{]|[^a-z]*,|.*\n", bare)
     with naming(bare):
-        return _formula_in(text) or (None if is_list else Formula(bare))
+        if formula := _formula_in(text) or (None if is_list else Formula(bare)):
+            return replace(formula, name=bare, place=bare)
+        return read_coefficients(text, descending)
 
 
 def _formula_in(text: str) -> Formula | None:
     if next(islice(re.finditer(r"[0-9]+|[\n,;|\t\[{]", text), _MAX_PIECES, None), None):
         raise InputError(f"it holds far more numbers or lines than degree {MAX_DEGREE}, the limit")
     return find_formula(text)
-
-
-def _from_text(
-    text: str, formula: Formula | None, degree: int | None, digits: int, descending: bool
-) -> Polynomial:
-    if not formula:
-        return read_coefficients(text, descending)
-    _refuse_reversal(descending)
-    # Past a remainder the terms are unknown, so a higher degree must not fill in zeros.
-    polynomial = expand_expression(formula, None if formula.is_cut else degree, digits)
-    return replace(polynomial, notes=formula.notes)
 
 
 def _refuse_reversal(descending: bool) -> None:

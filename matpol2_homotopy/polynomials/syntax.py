@@ -8,9 +8,9 @@ from ..errors import InputError
 from ..limits import MAX_EXPRESSION_LENGTH, MAX_NESTING, quoted
 from ..reading.numbers import LITERAL, plain, read_number
 
-#: ("number", value), ("name", text), ("call", name, tree), ("^", base, exponent), ("!", tree),
-#: or ("chain", first, (operator, tree), ...) for operators that apply from left to right.
-#: The variable is ("name", "x"), whatever the text calls it.
+#: ("number", value), ("name", text), ("call", name, tree, ...), ("^", base, exponent),
+#: ("!", tree), or ("chain", first, (operator, tree), ...) for operators that apply from left to
+#: right. The variable is ("name", "x"), whatever the text calls it.
 Tree = tuple[Any, ...]
 
 _TOKEN = re.compile(rf"{LITERAL}|[^\W\d]\w*+|\.?\*\*|\.[*/^]|\S", re.IGNORECASE)
@@ -33,6 +33,8 @@ _SPELLINGS = {
     "im": "i",
 }
 _CONSTANTS = ("e", "pi", "i", "j")
+#: The functions of several arguments.
+EXTREMES = ("max", "min")
 
 
 def parse(text: str) -> Tree:
@@ -114,7 +116,7 @@ class _Descent:
         links: list[Any] = [self.product(depth)]
         while self.next in ("+", "-"):
             links.append((self.take(), self.product(depth)))
-        return ("chain", *links)
+        return ("chain", *links) if links[1:] else links[0]
 
     def product(self, depth: int) -> Tree:
         links: list[Any] = [self.signed(depth)]
@@ -125,7 +127,7 @@ class _Descent:
             elif operator == "/":
                 raise InputError(f"a/b followed by {quoted(self.next)} is ambiguous; add * or ( )")
             links.append((operator, self.signed(depth)))
-        return ("chain", *links)
+        return ("chain", *links) if links[1:] else links[0]
 
     def signed(self, depth: int) -> Tree:
         if depth > MAX_NESTING:
@@ -152,4 +154,11 @@ class _Descent:
             return "name", "x"
         if name in _CONSTANTS:
             return "name", name
-        return "call", name, self.atom(depth)
+        if name not in EXTREMES:
+            return "call", name, self.atom(depth)
+        arguments: list[Tree] = []
+        while len(arguments) < 2 or self.next == ",":
+            self.expect("," if arguments else "(")
+            arguments.append(self.sum(depth + 1))
+        self.expect(")")
+        return "call", name, *arguments

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -58,6 +58,8 @@ class Ring:
 
     length: int | None
     in_balls: bool
+    #: The roots taken of series that vanish at 0. Their results need not hold for a negative t.
+    branches: set[Fraction] = field(default_factory=set)
 
     def number(self, value: Exact | int) -> Any:
         value = Fraction(value) if isinstance(value, int) else value
@@ -142,6 +144,8 @@ class Ring:
         low = min(f.terms)
         if (shift := low * exponent).denominator > 1:
             raise FractionalPower(shift.denominator)
+        if low and exponent.denominator > 1:
+            self.branches.add(exponent)
         unit = Laurent({k - low: c for k, c in f.terms.items()}, f.order - low)
         degree = max(unit.terms) * exponent
         finite = unit.is_constant or (f.order == math.inf and exponent == abs(int(exponent)))
