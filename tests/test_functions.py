@@ -183,8 +183,9 @@ def test_a_non_finite_entry_never_gives_a_finite_value(function, bad, n):
 def test_it_takes_what_scipy_takes(function):
     matrix = np.array([[2, 1], [1, 3]])
     for given in [[2.0]], matrix.tolist(), [matrix] * 3, *(matrix.astype(x) for x in "fFD"):
-        rival = np.vectorize(getattr(scipy.linalg, function.__name__), signature="(n,n)->(n,n)")
-        ours, theirs = function(given), rival(given)  # older versions take no stacks
+        rival, array = getattr(scipy.linalg, function.__name__), np.array(given)
+        ours = function(given)
+        theirs = rival(array) if array.ndim == 2 else np.array(list(map(rival, array)))
         assert (ours.shape, ours.dtype) == (theirs.shape, theirs.dtype)
         np.testing.assert_allclose(ours, theirs, rtol=1e-5)
     for given, shape in (2.0, (1, 1)), ([2], (1, 1)), (np.eye(0), (0, 0)):

@@ -126,8 +126,6 @@ def from_json(text: str) -> Scheme | Result:
     try:
         polynomial = read_polynomial(document["polynomial"])
         if document["kind"] == "matpol2 scheme":
-            if document["polynomial"].get("interval") != document.get("interval"):
-                raise InputError("the scheme's interval differs from its polynomial's")
             return read_scheme(document, polynomial)
         return read_result(document, polynomial)
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:

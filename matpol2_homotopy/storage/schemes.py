@@ -103,6 +103,8 @@ def read_scheme(fields: dict[str, Any], polynomial: Polynomial) -> Scheme:
     """The measures are not read: they follow from the rest."""
     one_of("its precision", fields["precision"], FORMATS)
     interval = None if fields.get("interval") is None else as_interval(fields["interval"])
+    if interval != (polynomial.origin and polynomial.origin.interval):
+        raise InputError("the scheme's interval differs from its polynomial's")
     # On an interval the check runs in balls of this many digits.
     most_digits = 4 * MAX_DIGITS if interval else 10 * MAX_NUMBER_DIGITS
     scheme = Scheme(
