@@ -13,7 +13,7 @@ from flint import ctx
 from matplotlib.figure import Figure
 
 from matpol2_homotopy import Form, as_polynomial, plan
-from matpol2_homotopy.limits import MAX_GROWTH
+from matpol2_homotopy.base.limits import MAX_GROWTH
 from matpol2_homotopy.planning.candidates import Candidates
 from matpol2_homotopy.planning.structure import splits
 from matpol2_homotopy.schemes.cost import choose_s, products, ps_products

@@ -9,7 +9,7 @@ import numpy as np
 from flint import ctx
 
 from matpol2_homotopy import plan
-from matpol2_homotopy.balls import to_ball
+from matpol2_homotopy.arithmetic.balls import to_ball
 from matpol2_homotopy.schemes.chebyshev import chebyshev_ps, sparse_blocks
 from matpol2_homotopy.schemes.cost import ps_block
 

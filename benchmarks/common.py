@@ -10,8 +10,8 @@ import numpy as np
 from flint import acb_mat, arb_mat
 
 from matpol2_homotopy import Form, Scheme
-from matpol2_homotopy.balls import to_ball
-from matpol2_homotopy.output import write_file
+from matpol2_homotopy.arithmetic.balls import to_ball
+from matpol2_homotopy.base.atomic import write_file
 from matpol2_homotopy.schemes.cost import ps_block
 
 DOCS = Path(__file__).parent.parent / "docs"

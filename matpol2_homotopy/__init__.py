@@ -14,11 +14,11 @@ if TYPE_CHECKING:
     from .algebra.counting import RootCount as RootCount
     from .algebra.elimination import elimination_graph as elimination_graph
     from .algebra.reduced import ReducedSystem as ReducedSystem
-    from .cautions import Caution as Caution
-    from .errors import InputError as InputError
-    from .errors import Interrupted as Interrupted
-    from .errors import MatpolError as MatpolError
-    from .errors import SolverError as SolverError
+    from .base.cautions import Caution as Caution
+    from .base.errors import InputError as InputError
+    from .base.errors import Interrupted as Interrupted
+    from .base.errors import MatpolError as MatpolError
+    from .base.errors import SolverError as SolverError
     from .export import export as export
     from .functions.expm import expm as expm
     from .functions.logm import logm as logm
@@ -52,8 +52,8 @@ _NAMES = {
     "algebra.counting": ["RootCount"],
     "algebra.elimination": ["elimination_graph"],
     "algebra.reduced": ["ReducedSystem"],
-    "cautions": ["Caution"],
-    "errors": ["InputError", "Interrupted", "MatpolError", "SolverError"],
+    "base.cautions": ["Caution"],
+    "base.errors": ["InputError", "Interrupted", "MatpolError", "SolverError"],
     "export": ["export"],
     "functions.expm": ["expm"],
     "functions.logm": ["logm"],

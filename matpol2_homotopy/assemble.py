@@ -8,7 +8,7 @@ from flint import acb
 from .algebra.elimination import Order, back_substitute, leading_factor
 from .algebra.inner import InnerStage, Split
 from .algebra.reduced import ReducedSystem
-from .balls import snap, to_ball
+from .arithmetic.balls import snap, to_ball
 from .polynomials import Polynomial
 from .roots.enclosure import LEAST_BITS, Enclosure
 from .roots.refine import refine

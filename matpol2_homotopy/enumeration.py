@@ -7,11 +7,12 @@ from functools import partial
 
 from .algebra.elimination import Order, elimination_order
 from .algebra.reduced import ReducedSystem
+from .arithmetic.exact import binary_exponent
+from .arithmetic.ieee import Precision
 from .assemble import schemes_of_root
-from .cautions import Caution
-from .errors import SolverError
-from .exact import binary_exponent
-from .ieee import Precision
+from .base.cautions import Caution
+from .base.errors import SolverError
+from .base.work import DeadlinePassed, Work, stop_reason
 from .planning.direct import BITS_PER_POWER, ENGINE, DirectForm
 from .polynomials import Polynomial
 from .roots.enclosure import Enclosure
@@ -20,7 +21,6 @@ from .roots.report import Bound, Roots
 from .roots.search import Solver, find_roots
 from .schemes.families import Branch, Listing, settle_branches
 from .schemes.settle import solver_errors
-from .work import DeadlinePassed, Work, stop_reason
 
 _GRACE = 2.0  # seconds in which the roots of a stopped search still become schemes
 _BATCH = 4  # roots to a task: some 20 ms, enough to outweigh sending it

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from .algebra.elimination import elimination_graph
+from .arithmetic.ieee import FORMATS
+from .base.atomic import PathLike, check_writable, write_file
+from .base.errors import InputError
+from .base.limits import MAX_GROWTH, one_of
 from .choosing.drawing import draw_errors, draw_trials
-from .errors import InputError
-from .ieee import FORMATS
-from .limits import MAX_GROWTH, one_of
-from .output import PathLike, check_writable, write_file
 from .polynomials import Polynomial
 from .result import Result
 from .schemes.scheme import STABLE_ERROR, Scheme

@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import Literal
 
 from .algebra.reduced import ReducedSystem
-from .cautions import Caution, cautions_among
-from .ieee import Precision
+from .arithmetic.ieee import Precision
+from .base.cautions import Caution, cautions_among
 from .polynomials import Polynomial
 from .roots.report import Roots
 from .schemes.cores import CORES

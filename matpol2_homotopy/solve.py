@@ -6,18 +6,18 @@ from typing import Any
 
 from .algebra.counting import RootCount, choose_engine
 from .algebra.reduced import ReducedSystem
-from .choices import FORMS, RANKS, SOLVERS
+from .arithmetic.ieee import FORMATS, Precision
+from .base.choices import FORMS, RANKS, SOLVERS
+from .base.errors import InputError, Interrupted
+from .base.limits import DEFAULT_DIGITS, one_of, positive_number, whole_number
+from .base.work import CTRL_C, Progress, start_work
 from .enumeration import Enumeration
-from .errors import InputError, Interrupted
-from .ieee import FORMATS, Precision
-from .limits import DEFAULT_DIGITS, one_of, positive_number, whole_number
 from .planning.candidates import DIRECT_FORMS
 from .polynomials import Polynomial, as_polynomial
 from .result import Kind, Rank, Result
 from .roots.search import Solver, count_with_certificates, refuse_if_too_large
 from .schemes.cost import choose_s
 from .schemes.scheme import Scheme
-from .work import CTRL_C, Progress, start_work
 
 _LARGEST_4S = 64  # it then takes seconds; twice the s that is cheapest at the highest degree
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from matpol2_homotopy import Polynomial, Scheme, as_polynomial
-from matpol2_homotopy.exact import exact
+from matpol2_homotopy.arithmetic.exact import exact
 from matpol2_homotopy.schemes.carried import Builder, ProgramForm
 from matpol2_homotopy.schemes.expansion import expand
 from matpol2_homotopy.schemes.program import Program, Step, Term

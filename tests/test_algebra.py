@@ -15,8 +15,8 @@ from matpol2_homotopy import InputError, ReducedSystem, elimination_graph, reduc
 from matpol2_homotopy.algebra import elimination
 from matpol2_homotopy.algebra.groebner import find_msolve
 from matpol2_homotopy.algebra.ordering import dependency_graph, solving_order
-from matpol2_homotopy.algebra.series import nth_root
 from matpol2_homotopy.algebra.writers import WRITERS, latex_text, msolve_text, phcpack_text
+from matpol2_homotopy.arithmetic.series import nth_root
 from matpol2_homotopy.roots import phcpack
 
 

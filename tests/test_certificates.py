@@ -13,7 +13,8 @@ from support import solved
 
 from benchmarks import sweep
 from matpol2_homotopy import reduced_system
-from matpol2_homotopy.balls import to_ball, working_precision
+from matpol2_homotopy.arithmetic.balls import to_ball, working_precision
+from matpol2_homotopy.base.work import Work
 from matpol2_homotopy.roots import builtin, columns
 from matpol2_homotopy.roots import certify as flint_proof
 from matpol2_homotopy.roots import certify_double as double_proof
@@ -24,7 +25,6 @@ from matpol2_homotopy.roots.compensated import defect
 from matpol2_homotopy.roots.enclosure import Enclosure, first_overlaps
 from matpol2_homotopy.roots.found import Found
 from matpol2_homotopy.roots.refine import refine
-from matpol2_homotopy.work import Work
 
 SOURCES = [("exp", 18), ("cos", 18), ("exp(i*x)+1/(3-x)", 18), ("cos_sqrt", 24)]
 

@@ -9,10 +9,10 @@ from support import solved
 
 from matpol2_homotopy import Interrupted, solve
 from matpol2_homotopy.algebra.counting import GENERIC_COUNTS
+from matpol2_homotopy.base.work import Work
 from matpol2_homotopy.roots import found as found_module
 from matpol2_homotopy.roots import phcpack, starts
 from matpol2_homotopy.roots.found import Found
-from matpol2_homotopy.work import Work
 
 
 @pytest.mark.parametrize("route", ["phcpy", "phc"])

@@ -10,7 +10,7 @@ import pytest
 import scipy.io
 
 from matpol2_homotopy import InputError, as_polynomial
-from matpol2_homotopy.exact import exact
+from matpol2_homotopy.arithmetic.exact import exact
 
 CLEAN = (1, F(-1, 2), 0, F(1, 1000))
 

@@ -14,9 +14,9 @@ from support import X, horner, paper_polynomial, planted_vector, relative_error,
 
 from benchmarks.small_polynomials import MIX, trial
 from matpol2_homotopy import Form, InputError, Polynomial, Scheme, export, load, plan, save, solve
-from matpol2_homotopy.algebra.univariate import Decisions
-from matpol2_homotopy.balls import working_precision
-from matpol2_homotopy.exact import exact
+from matpol2_homotopy.arithmetic.balls import working_precision
+from matpol2_homotopy.arithmetic.exact import exact
+from matpol2_homotopy.arithmetic.univariate import Decisions
 from matpol2_homotopy.planning import candidates
 from matpol2_homotopy.schemes.expansion import expand
 

@@ -10,7 +10,7 @@ from programs import chebyshev_scheme, random_scheme
 from support import horner, planned, relative_error
 
 from matpol2_homotopy import InputError, export, load, save
-from matpol2_homotopy.exact import exact
+from matpol2_homotopy.arithmetic.exact import exact
 
 A = np.array([[0.5, -0.25], [0.75, 0.25]])
 HEAD = '%# A graph\n%# Domain: 0.5D\n\ngraph_coeff_type="Float64";\n\n'

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from matpol2_homotopy import jit
+from matpol2_homotopy.base import jit
 
 PARTS = """
 from typing import NamedTuple

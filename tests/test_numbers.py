@@ -6,8 +6,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from matpol2_homotopy.exact import decimal_text, exact, fraction_text, from_text, round_to_digits
-from matpol2_homotopy.ieee import FORMATS
+from matpol2_homotopy.arithmetic.exact import (
+    decimal_text,
+    exact,
+    fraction_text,
+    from_text,
+    round_to_digits,
+)
+from matpol2_homotopy.arithmetic.ieee import FORMATS
 
 numbers = st.builds(exact, st.fractions(), st.fractions())
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from matpol2_homotopy import InputError, as_polynomial
-from matpol2_homotopy.exact import exact
+from matpol2_homotopy.arithmetic.exact import exact
 
 
 @pytest.fixture(params=["typed", "in a file"])

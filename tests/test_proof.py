@@ -14,11 +14,11 @@ from benchmarks import sweep
 from matpol2_homotopy import InputError, SolverError, count, reduced_system, solve
 from matpol2_homotopy.algebra import counting, quotient
 from matpol2_homotopy.algebra.groebner import find_msolve, groebner_basis
+from matpol2_homotopy.base.work import Work
 from matpol2_homotopy.roots import builtin, starts
 from matpol2_homotopy.roots.certify import certify
 from matpol2_homotopy.roots.found import Found
 from matpol2_homotopy.roots.report import Bound
-from matpol2_homotopy.work import Work
 
 CHEBYSHEV_18 = sympy.chebyshevt_poly(18, X, polys=True)
 

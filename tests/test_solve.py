@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from support import U, paper_polynomial, planted_vector, solved, taylor_exp, to_sympy
 
 from matpol2_homotopy import InputError, load, save, solve
-from matpol2_homotopy.exact import exact
+from matpol2_homotopy.arithmetic.exact import exact
 from matpol2_homotopy.roots.phcpack import installations
 
 COUNTS = {12: 12, 18: 35, 24: 105, 30: 319, 36: 967, 42: 2935}

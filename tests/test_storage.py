@@ -6,7 +6,7 @@ import scipy.io
 from support import ROOT, planned, solved
 
 from matpol2_homotopy import InputError, load, save
-from matpol2_homotopy.output import write_file
+from matpol2_homotopy.base.atomic import write_file
 from matpol2_homotopy.storage import checksum, to_json
 
 ITEMS = {

@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 from support import U, X, assert_expands, horner, relative_error, run_counted
 
 from matpol2_homotopy import Form, Scheme, as_polynomial, load, plan, save
+from matpol2_homotopy.base.work import Work
 from matpol2_homotopy.deep.assembly import Assembly
 from matpol2_homotopy.deep.recipes import direct_cost
 from matpol2_homotopy.deep.series import ExactSeries
 from matpol2_homotopy.deep.structure import recipes
-from matpol2_homotopy.work import Work
 
 
 def exact_schemes(source):

@@ -12,8 +12,9 @@ from types import SimpleNamespace
 import pytest
 from support import COMMAND, solved
 
-from matpol2_homotopy import Interrupted, SolverError, solve, work
-from matpol2_homotopy.children import OutOfTime, run_child
+from matpol2_homotopy import Interrupted, SolverError, solve
+from matpol2_homotopy.base import work
+from matpol2_homotopy.base.processes import OutOfTime, run_child
 
 
 def same_as_serial(**options):

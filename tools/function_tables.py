@@ -6,7 +6,7 @@ from dataclasses import astuple
 from fit_exp import fit
 
 from matpol2_homotopy import plan
-from matpol2_homotopy.exact import decimal_text
+from matpol2_homotopy.arithmetic.exact import decimal_text
 from matpol2_homotopy.functions.taylor_table import SERIES, proved_theta
 from matpol2_homotopy.schemes.expansion import expand
 

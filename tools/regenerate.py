@@ -11,10 +11,10 @@ import function_tables
 
 from matpol2_homotopy import plan, reduced_system, save
 from matpol2_homotopy.algebra.writers import phcpack_text
+from matpol2_homotopy.base.atomic import write_file
+from matpol2_homotopy.base.work import Work
 from matpol2_homotopy.functions.tables import data_file
-from matpol2_homotopy.output import write_file
 from matpol2_homotopy.roots import starts
-from matpol2_homotopy.work import Work
 
 SYSTEMS = Path(__file__).parent.parent / "systems"
 #: For each series, the degrees and the products that a deep plan must reach.

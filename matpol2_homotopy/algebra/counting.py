@@ -11,10 +11,10 @@ from typing import TypeVar
 
 from flint import fmpz
 
-from ..children import OutOfTime
-from ..errors import InputError, SolverError
-from ..exact import fraction_text
-from ..limits import one_of
+from ..arithmetic.exact import fraction_text
+from ..base.errors import InputError, SolverError
+from ..base.limits import one_of
+from ..base.processes import OutOfTime
 from . import quotient
 from .groebner import find_msolve, groebner_basis
 from .quotient import Multiplicities

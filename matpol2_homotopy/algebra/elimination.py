@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from flint import acb
 
-from ..limits import MAX_EXPANDED_S, whole_number
+from ..arithmetic.univariate import odd_root
+from ..base.limits import MAX_EXPANDED_S, whole_number
 from .ordering import dependency_graph, solving_order
-from .univariate import odd_root
 
 if TYPE_CHECKING:
     import networkx

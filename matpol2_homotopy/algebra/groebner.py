@@ -9,9 +9,9 @@ from pathlib import Path
 
 from flint import nmod, nmod_mpoly_ctx
 
-from ..children import run_child
-from ..errors import SolverError
-from ..exact import Exact
+from ..arithmetic.exact import Exact
+from ..base.errors import SolverError
+from ..base.processes import run_child
 from .reduced import ReducedSystem
 
 Monomial = tuple[int, ...]

@@ -18,9 +18,9 @@ from typing import Any, NamedTuple
 
 from flint import acb, acb_poly
 
-from ..balls import snap
-from .series import nth_root
-from .univariate import Decisions, Zero
+from ..arithmetic.balls import snap
+from ..arithmetic.series import nth_root
+from ..arithmetic.univariate import Decisions, Zero
 
 
 class Split(NamedTuple):

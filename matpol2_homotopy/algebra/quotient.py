@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import nmod_mat
 
-from ..children import run_child
+from ..base.processes import run_child
 from .groebner import Monomial, leading_monomials, read_basis
 
 #: Pairs of a multiplicity and the number of distinct roots that have it.

@@ -8,9 +8,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ..exact import Exact, binary_exponent, exact
-from ..limits import MAX_EXPANDED_S, whole_number
-from .series import divide, nth_root
+from ..arithmetic.exact import Exact, binary_exponent, exact
+from ..arithmetic.series import divide, nth_root
+from ..base.limits import MAX_EXPANDED_S, whole_number
 
 if TYPE_CHECKING:
     import sympy

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 from flint import fmpz
 
-from ..errors import InputError
-from ..exact import Exact, exact, scientific_text
+from ..arithmetic.exact import Exact, exact, scientific_text
+from ..base.errors import InputError
 
 if TYPE_CHECKING:
     import sympy

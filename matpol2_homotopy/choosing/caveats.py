@@ -5,10 +5,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..cautions import Caution, warning
-from ..errors import InputError
-from ..exact import Exact, log_abs
-from ..ieee import FORMATS
+from ..arithmetic.exact import Exact, log_abs
+from ..arithmetic.ieee import FORMATS
+from ..base.cautions import Caution, warning
+from ..base.errors import InputError
 from ..polynomials.bases import NOTABLE_LOSS, BasisSeries, Interval
 from ..polynomials.sizes import concave_envelope, log_largest_value, log_terms
 from ..schemes.expansion import expand

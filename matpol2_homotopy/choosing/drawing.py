@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from flint import acb
 
-from ..balls import to_ball, working_precision
-from ..ieee import FORMATS
+from ..arithmetic.balls import to_ball, working_precision
+from ..arithmetic.ieee import FORMATS
 from ..polynomials.cosines import extrema, spread
 from ..schemes.scheme import Scheme
 

@@ -4,9 +4,10 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from ..errors import InputError
-from ..exact import binary_exponent
-from ..ieee import FORMATS, Precision
+from ..arithmetic.exact import binary_exponent
+from ..arithmetic.ieee import FORMATS, Precision
+from ..base.errors import InputError
+from ..base.work import Work
 from ..planning.candidates import Candidates
 from ..polynomials import Polynomial
 from ..polynomials.bases import NOTABLE_LOSS, BasisSeries, Interval
@@ -15,7 +16,6 @@ from ..schemes.chebyshev import block_sizes, chebyshev_ps, sparse_blocks, unit_a
 from ..schemes.cost import ps_block
 from ..schemes.program import ARGUMENT, IDENTITY, Combination
 from ..schemes.scheme import Scheme
-from ..work import Work
 from .search import Search
 
 # Skipping the zeros of an even series leans on T_2, whose error a sharp feature at the middle

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
-from ..ieee import FORMATS
+from ..arithmetic.ieee import FORMATS
+from ..base.work import Work
 from ..planning.candidates import Candidates, search_seconds
 from ..planning.structure import choose_scale, ps_forms
 from ..schemes.forms import Form
 from ..schemes.scheme import Scheme
 from ..schemes.standings import Standings, merit
-from ..work import Work
 
 _LEAST_SEARCH_SECONDS = 0.01  # what even listing the forms can take
 

@@ -5,12 +5,12 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from ..choices import BASES, SERIES
-from ..errors import InputError
+from ..base.choices import BASES, SERIES
+from ..base.errors import InputError
+from ..base.limits import one_of
 from ..fitting.accuracy import Accuracy
 from ..fitting.disc import taylor_degree
 from ..fitting.interval import fit_interval
-from ..limits import one_of
 from ..polynomials import Polynomial
 from ..polynomials.bases import NOTABLE_LOSS, BasisSeries, Interval
 from ..polynomials.formula import Formula

@@ -8,7 +8,7 @@ import signal
 import sys
 import threading
 
-from ..errors import InputError, MatpolError
+from ..base.errors import InputError, MatpolError
 from .arguments import parse_arguments
 
 

@@ -1,6 +1,6 @@
 """What `plan` prints for people."""
 
-from ..ieee import FORMATS
+from ..arithmetic.ieee import FORMATS
 from ..schemes.scheme import Scheme
 from .summary import cost_lines, field, formula_lines, polynomial_lines, verdict_lines
 

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..work import Progress
+from ..base.work import Progress
 
 _WIDTH = 70
 

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Sequence
 from itertools import chain
 
-from ..exact import Exact, decimal_text
+from ..arithmetic.exact import Exact, decimal_text
 from ..polynomials import Polynomial
 from ..result import Result
 from ..schemes.program import Combination, Step

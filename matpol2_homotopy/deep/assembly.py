@@ -7,9 +7,9 @@ from typing import Any, Literal
 
 from flint import acb
 
-from ..balls import bits_for, midpoint, to_ball, working_precision
-from ..errors import SolverError
-from ..ieee import FORMATS
+from ..arithmetic.balls import bits_for, midpoint, to_ball, working_precision
+from ..arithmetic.ieee import FORMATS
+from ..base.errors import SolverError
 from ..planning.structure import choose_scale
 from ..polynomials.bases import BasisSeries, Interval
 from ..schemes.carried import Fixed

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..exact import Exact, binary_exponent, exact, log_abs
+from ..arithmetic.exact import Exact, binary_exponent, exact, log_abs
 from ..polynomials.cosines import largest_value
 from ..polynomials.sizes import concave_envelope
 from .descent import Goal

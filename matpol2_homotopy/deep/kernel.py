@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..jit import jit
+from ..base.jit import jit
 
 # Sums may be reordered, so that they vectorise; NaN and infinity keep their meaning.
 compiled = jit(fastmath={"reassoc", "contract"}, nogil=True, error_model="numpy")

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
 
-from ..errors import SolverError
-from ..exact import height
-from ..limits import MAX_GROWTH
+from ..arithmetic.exact import height
+from ..base.errors import SolverError
+from ..base.limits import MAX_GROWTH
+from ..base.work import Work
 from ..schemes.interval import Target
 from ..schemes.scheme import Scheme
 from ..schemes.standings import Standings, over_the_limit
-from ..work import Work
 from .assembly import Assembly, label
 from .goals import Yardstick
 from .layouts import Layout, fewest_products, layouts

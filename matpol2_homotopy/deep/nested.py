@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from flint import acb, acb_poly, arb, ctx
 
-from ..balls import to_ball
-from ..errors import SolverError
+from ..arithmetic.balls import to_ball
+from ..base.errors import SolverError
 from ..polynomials.cosines import Cosines
 from ..schemes.program import IDENTITY
 from .descent import correction

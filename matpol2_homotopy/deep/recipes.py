@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..exact import Exact, log_abs
+from ..arithmetic.exact import Exact, log_abs
 from ..schemes.cost import ps_block, ps_products
 from ..schemes.program import IDENTITY
 from .nested import write_nested

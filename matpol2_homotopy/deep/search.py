@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..work import Work
+from ..base.work import Work
 from .chains import Chain, draw
 from .goals import Cores, ScaledCore, Yardstick, make_cores
 from .layouts import Layout

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from ..exact import Exact
+from ..arithmetic.exact import Exact
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..limits import MAX_GROWTH
-from ..work import Work
+from ..base.limits import MAX_GROWTH
+from ..base.work import Work
 from .chains import Chain
 from .descent import Goal, converge, growths, lower_growth, natural_sizes
 from .kernel import Shape, differentiate, orthogonal_weights

@@ -8,9 +8,9 @@ from itertools import islice, pairwise
 
 from flint import fmpq_poly, nmod
 
-from ..algebra.series import nth_root
-from ..exact import Exact, height, to_fmpq, to_fraction
-from ..work import Work
+from ..arithmetic.exact import Exact, height, to_fmpq, to_fraction
+from ..arithmetic.series import nth_root
+from ..base.work import Work
 from .recipes import Binomial, Composition, Factored, Leaf, LeafCost, Recipe, Sparse, direct_cost
 from .series import ExactSeries
 

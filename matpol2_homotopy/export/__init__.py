@@ -1,8 +1,8 @@
 """A scheme as code or data for other tools."""
 
-from ..choices import TARGETS
-from ..errors import InputError
-from ..limits import one_of
+from ..base.choices import TARGETS
+from ..base.errors import InputError
+from ..base.limits import one_of
 from ..schemes.matlab import to_mat
 from ..schemes.scheme import Scheme
 from .c import c

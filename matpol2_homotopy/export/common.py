@@ -5,8 +5,8 @@ import re
 import textwrap
 from collections.abc import Callable
 
-from ..errors import InputError
-from ..ieee import FORMATS
+from ..arithmetic.ieee import FORMATS
+from ..base.errors import InputError
 from ..schemes.program import Term
 from ..schemes.scheme import Scheme
 

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from ..errors import InputError
-from ..ieee import FORMATS, Precision
-from ..limits import MAX_DEGREE, positive_number, whole_number
+from ..arithmetic.ieee import FORMATS, Precision
+from ..base.errors import InputError
+from ..base.limits import MAX_DEGREE, positive_number, whole_number
 
 #: The part of an error that is left to the bound on terms that were never computed.
 SHARE = 0.01

@@ -12,10 +12,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from flint import acb, acb_poly, arb
 
-from ..balls import bits_for, to_ball, working_precision
-from ..errors import InputError
-from ..exact import Exact
-from ..limits import MAX_DEGREE
+from ..arithmetic.balls import bits_for, to_ball, working_precision
+from ..arithmetic.exact import Exact
+from ..base.errors import InputError
+from ..base.limits import MAX_DEGREE
 from ..polynomials.cosines import extrema
 from ..polynomials.expressions import expand_expression
 from ..polynomials.formula import Formula

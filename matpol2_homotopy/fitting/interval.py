@@ -17,11 +17,11 @@ from typing import Any
 import numpy as np
 from flint import acb, arb
 
-from ..balls import bits_for, midpoint, snap, working_precision
-from ..errors import InputError
-from ..exact import round_to_digits
-from ..ieee import FORMATS
-from ..limits import MAX_DEGREE, MAX_EXPONENT, quoted
+from ..arithmetic.balls import bits_for, midpoint, snap, working_precision
+from ..arithmetic.exact import round_to_digits
+from ..arithmetic.ieee import FORMATS
+from ..base.errors import InputError
+from ..base.limits import MAX_DEGREE, MAX_EXPONENT, quoted
 from ..polynomials import Polynomial
 from ..polynomials.bases import BasisSeries, Interval
 from ..polynomials.cosines import extrema, spread, values_at_extrema

@@ -8,8 +8,8 @@ from operator import add, mul, sub, truediv
 
 from flint import acb, arb
 
-from ..balls import to_ball, working_precision
-from ..exact import Exact
+from ..arithmetic.balls import to_ball, working_precision
+from ..arithmetic.exact import Exact
 from ..polynomials.bases import Interval
 from ..polynomials.cosines import spread
 from ..polynomials.formula import PIECEWISE, Formula, evaluate

@@ -6,7 +6,7 @@ import numpy as np
 from flint import acb, arb
 from numpy.polynomial.chebyshev import chebtrim, chebval
 
-from ..ieee import FORMATS
+from ..arithmetic.ieee import FORMATS
 from ..polynomials.bases import Interval
 from ..polynomials.cosines import extrema, spread
 

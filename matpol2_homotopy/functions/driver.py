@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
+from ..base.errors import InputError
 from ..schemes.arrays import as_square_array, frobenius
 from ..schemes.dense import DenseProgram
 from .norms import product

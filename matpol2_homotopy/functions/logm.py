@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..base.errors import InputError
 from ..schemes.arrays import diagonal, frobenius, precision_of
 from .driver import as_matrices, evaluate, is_triangular
 from .expm import EXP

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from ..arithmetic.ieee import Precision
+from ..base.errors import InputError
+from ..base.limits import DEFAULT_DIGITS, MAX_GROWTH
+from ..base.work import Work
 from ..choosing.caveats import cancellation
 from ..choosing.interval import search_from_chebyshev_ps, try_powers
 from ..choosing.search import Search
-from ..errors import InputError
-from ..ieee import Precision
-from ..limits import DEFAULT_DIGITS, MAX_GROWTH
 from ..planning.candidates import Candidates
 from ..polynomials import Polynomial, as_polynomial
 from ..polynomials.bases import NOTABLE_LOSS, BasisSeries
@@ -21,7 +22,6 @@ from ..schemes.check import Check, Finding
 from ..schemes.evaluate import Operand, as_operand, precision_of
 from ..schemes.probe import visible
 from ..schemes.scheme import Scheme
-from ..work import Work
 from .tiny import tiny_polyvalm
 
 # Faster than most machines, so that the time a product takes is not overrated.

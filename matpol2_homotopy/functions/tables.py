@@ -16,7 +16,7 @@ from ..schemes.program import Program, Step, Term
 from .norms import EXACT_UP_TO, power_bound
 
 if TYPE_CHECKING:
-    from ..ieee import Precision
+    from ..arithmetic.ieee import Precision
 
 
 class Rung(NamedTuple):

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from flint import arb, arb_poly, fmpq_poly
 
-from ..balls import working_precision
-from ..exact import Exact, to_fmpq
-from ..ieee import FORMATS, Precision
+from ..arithmetic.balls import working_precision
+from ..arithmetic.exact import Exact, to_fmpq
+from ..arithmetic.ieee import FORMATS, Precision
 from ..polynomials import as_polynomial
 from ..schemes.carried import ProgramForm
 from ..schemes.expansion import expand

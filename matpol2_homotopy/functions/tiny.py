@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..ieee import FORMATS
-from ..limits import MAX_DEGREE
+from ..arithmetic.ieee import FORMATS
+from ..base.limits import MAX_DEGREE
 from ..polynomials import Polynomial
 from ..schemes.check import TOLERATED
 

@@ -9,11 +9,12 @@ import numpy as np
 
 from ..algebra.elimination import elimination_order
 from ..algebra.reduced import ReducedSystem
+from ..arithmetic.exact import Exact
+from ..arithmetic.ieee import Precision
 from ..assemble import schemes_of_root
-from ..errors import SolverError
-from ..exact import Exact
-from ..ieee import Precision
-from ..limits import DEFAULT_DIGITS
+from ..base.errors import SolverError
+from ..base.limits import DEFAULT_DIGITS
+from ..base.work import Work
 from ..polynomials import Polynomial
 from ..roots.builtin import quick_search
 from ..roots.enclosure import Enclosure
@@ -21,7 +22,6 @@ from ..roots.found import Found
 from ..schemes.forms import Form
 from ..schemes.scheme import Scheme
 from ..schemes.settle import solver_errors
-from ..work import Work
 from .degree20 import Degree20
 from .four_s import FourS
 from .landscape import Landscape

@@ -34,10 +34,10 @@ from typing import Any, NamedTuple
 from flint import acb, acb_poly, arb, fmpq_mpoly, fmpq_mpoly_ctx
 
 from ..algebra.inner import InnerStage, Split, nonzero_marks
-from ..algebra.series import divide, nth_root
-from ..algebra.univariate import Decisions, TooCoarse, Zero, odd_root
-from ..balls import snap, to_ball
-from ..exact import Exact, binary_exponent, to_fmpq
+from ..arithmetic.balls import snap, to_ball
+from ..arithmetic.exact import Exact, binary_exponent, to_fmpq
+from ..arithmetic.series import divide, nth_root
+from ..arithmetic.univariate import Decisions, TooCoarse, Zero, odd_root
 from ..polynomials import Polynomial
 from ..schemes.families import Branch
 from ..schemes.forms import Form

@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 import mpmath
 from flint import acb
 
-from ..algebra.univariate import Decisions
-from ..balls import snap, to_ball, working_precision
+from ..arithmetic.balls import snap, to_ball, working_precision
+from ..arithmetic.univariate import Decisions
 from ..polynomials import Polynomial
 from ..roots.report import Bound, Root, Roots
 from ..schemes.cores import CORES

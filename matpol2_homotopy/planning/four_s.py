@@ -6,7 +6,7 @@ from functools import partial
 from flint import acb
 
 from ..algebra.inner import InnerStage, Split, top_square_root
-from ..balls import to_ball
+from ..arithmetic.balls import to_ball
 from ..polynomials import Polynomial
 from ..schemes.families import Branch
 from ..schemes.forms import Form

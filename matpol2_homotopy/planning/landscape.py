@@ -14,10 +14,10 @@ from flint import acb
 
 from ..algebra.elimination import leading_factor
 from ..algebra.reduced import ReducedSystem
-from ..algebra.series import divide, nth_root
-from ..balls import to_ball
-from ..exact import Exact, log_abs
-from ..ieee import FORMATS
+from ..arithmetic.balls import to_ball
+from ..arithmetic.exact import Exact, log_abs
+from ..arithmetic.ieee import FORMATS
+from ..arithmetic.series import divide, nth_root
 from ..schemes.cores import CORES
 from ..schemes.forms import Form
 

@@ -6,8 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..exact import Exact, binary_exponent
-from ..ieee import Format
+from ..arithmetic.exact import Exact, binary_exponent
+from ..arithmetic.ieee import Format
 from ..polynomials import Polynomial
 from ..schemes.cores import CORES
 from ..schemes.cost import ps_block

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from flint import acb, arb, arb_mat, arb_poly
 
-from ..balls import to_ball
-from ..errors import SolverError
+from ..arithmetic.balls import to_ball
+from ..base.errors import SolverError
 from ..polynomials import Polynomial
 from ..schemes.forms import Form
 from ..schemes.scheme import Scheme

@@ -1,6 +1,6 @@
 """Exact coefficients from names, expressions, files and Python objects."""
 
-from ..choices import NAMES
+from ..base.choices import NAMES
 from .polynomial import Polynomial
 from .read import as_polynomial
 

@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpq_poly
 
-from ..errors import InputError
-from ..exact import Exact, exact, to_fmpq, to_fraction
-from ..ieee import FORMATS
-from ..limits import quoted
+from ..arithmetic.exact import Exact, exact, to_fmpq, to_fraction
+from ..arithmetic.ieee import FORMATS
+from ..base.errors import InputError
+from ..base.limits import quoted
 from .cosines import SAMPLES, Cosines, extrema, spread
 
 Interval = tuple[float, float]

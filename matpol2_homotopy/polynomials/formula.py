@@ -5,10 +5,10 @@ from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any, Protocol
 
-from ..errors import InputError
-from ..exact import Exact, exact
-from ..limits import quoted
-from ..output import PathLike
+from ..arithmetic.exact import Exact, exact
+from ..base.atomic import PathLike
+from ..base.errors import InputError
+from ..base.limits import quoted
 from .syntax import EXTREMES, Tree, parse
 from .taylor import PRIMITIVES
 

@@ -5,10 +5,10 @@ from fractions import Fraction
 
 from flint import acb, fmpq
 
-from ..balls import bits_for, midpoint, working_precision
-from ..choices import SERIES
-from ..errors import InputError
-from ..exact import round_to_digits, to_fraction
+from ..arithmetic.balls import bits_for, midpoint, working_precision
+from ..arithmetic.exact import round_to_digits, to_fraction
+from ..base.choices import SERIES
+from ..base.errors import InputError
 from .expressions import expand_expression
 from .formula import Formula
 from .polynomial import Polynomial

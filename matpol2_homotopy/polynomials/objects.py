@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..exact import Exact, exact, round_to_digits
-from ..limits import MAX_DEGREE, check_size, quoted
+from ..arithmetic.exact import Exact, exact, round_to_digits
+from ..base.errors import InputError
+from ..base.limits import MAX_DEGREE, check_size, quoted
 from ..reading.numbers import from_decimal, read_number
 from .bases import RECURRENCES, BasisSeries
 from .polynomial import Polynomial

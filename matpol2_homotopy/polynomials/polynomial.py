@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..exact import Exact
+from ..arithmetic.exact import Exact
 from .bases import COMPLAINT, NOTABLE_LOSS, BasisSeries, Interval
 
 

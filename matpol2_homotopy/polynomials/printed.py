@@ -2,8 +2,8 @@
 
 import re
 
-from ..errors import InputError
-from ..limits import quoted
+from ..base.errors import InputError
+from ..base.limits import quoted
 from ..reading.dialects import in_plain_syntax, without_comments
 from ..reading.numbers import is_number, plain
 from .formula import Formula

@@ -7,10 +7,11 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from ..choices import NAMES
-from ..errors import InputError
-from ..exact import height
-from ..limits import (
+from ..arithmetic.exact import height
+from ..base.atomic import PathLike
+from ..base.choices import NAMES
+from ..base.errors import InputError
+from ..base.limits import (
     DEFAULT_DIGITS,
     MAX_DEGREE,
     MAX_DIGITS,
@@ -20,7 +21,6 @@ from ..limits import (
     quoted,
     whole_number,
 )
-from ..output import PathLike
 from ..reading.arrays import stored_array
 from ..reading.lists import OPENING
 from ..reading.source import decode, naming, opened

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 from flint import acb, acb_poly
 
-from ..balls import to_ball, working_precision
-from ..exact import Exact, log_abs
+from ..arithmetic.balls import to_ball, working_precision
+from ..arithmetic.exact import Exact, log_abs
 from .bases import Interval
 from .cosines import extrema, spread
 

@@ -4,8 +4,8 @@ import re
 from itertools import pairwise
 from typing import Any
 
-from ..errors import InputError
-from ..limits import MAX_EXPRESSION_LENGTH, MAX_NESTING, quoted
+from ..base.errors import InputError
+from ..base.limits import MAX_EXPRESSION_LENGTH, MAX_NESTING, quoted
 from ..reading.numbers import LITERAL, plain, read_number
 
 #: ("number", value), ("name", text), ("call", name, tree, ...), ("^", base, exponent),

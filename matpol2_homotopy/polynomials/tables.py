@@ -3,9 +3,9 @@
 import re
 from fractions import Fraction
 
-from ..errors import InputError
-from ..exact import Exact, exact
-from ..limits import MAX_DEGREE
+from ..arithmetic.exact import Exact, exact
+from ..base.errors import InputError
+from ..base.limits import MAX_DEGREE
 from ..reading.numbers import is_number, read_number
 from ..reading.table import Row, Table, counts
 from ..reading.text import read_table

@@ -9,8 +9,8 @@ from typing import IO, Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..limits import MAX_FILE_BYTES, MAX_SPARSE_ORDER, quoted, shortened
+from ..base.errors import InputError
+from ..base.limits import MAX_FILE_BYTES, MAX_SPARSE_ORDER, quoted, shortened
 from .market import is_market, read_market
 from .source import check_length, head_of, parsing, unreadable
 

@@ -3,8 +3,8 @@
 import csv
 import re
 
-from ..errors import InputError
-from ..limits import quoted
+from ..base.errors import InputError
+from ..base.limits import quoted
 from .table import Row, Table, split_at_spaces, unquoted
 
 _WITH_COMMA = re.compile(r"[+-]?[0-9]++,[0-9]++(?:[eEdD][+-]?[0-9]++)?")

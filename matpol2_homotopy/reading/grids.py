@@ -13,9 +13,9 @@ from typing import IO
 
 import numpy as np
 
-from ..errors import InputError
-from ..ieee import FORMATS
-from ..limits import quoted
+from ..arithmetic.ieee import FORMATS
+from ..base.errors import InputError
+from ..base.limits import quoted
 from .delimited import find_delimiter, split
 from .numbers import read_number
 from .source import decode, lines_of

@@ -5,8 +5,8 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from ..errors import InputError
-from ..limits import quoted
+from ..base.errors import InputError
+from ..base.limits import quoted
 from .table import Row, Table, split_at_spaces, unquoted
 
 # What stands before the = in any language: static const double c[3], or real(8) :: c(0:2).

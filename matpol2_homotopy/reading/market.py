@@ -9,8 +9,8 @@ from typing import IO, Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..limits import MAX_SPARSE_ORDER, quoted
+from ..base.errors import InputError
+from ..base.limits import MAX_SPARSE_ORDER, quoted
 from .source import lines_of
 
 #: The numbers in one value.

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..limits import MAX_FILE_BYTES
-from ..output import PathLike, write_file
+from ..base.atomic import PathLike, write_file
+from ..base.errors import InputError
+from ..base.limits import MAX_FILE_BYTES
 from .arrays import stored_array
 from .grids import read_grid
 from .source import naming, opened

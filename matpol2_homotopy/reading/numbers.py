@@ -5,9 +5,9 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 
-from ..errors import InputError
-from ..exact import Exact, exact
-from ..limits import MAX_EXPONENT, MAX_NUMBER_DIGITS, quoted, shortened
+from ..arithmetic.exact import Exact, exact
+from ..base.errors import InputError
+from ..base.limits import MAX_EXPONENT, MAX_NUMBER_DIGITS, quoted, shortened
 
 _LOOKALIKES = str.maketrans(
     dict.fromkeys("−–‒‐‑﹣－", "-")

@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO
 
-from ..errors import InputError
-from ..limits import quoted
-from ..output import PathLike
+from ..base.atomic import PathLike
+from ..base.errors import InputError
+from ..base.limits import quoted
 
 _CHUNK = 2**20  # bytes; one read of all that the limit allows would reserve that much memory
 _MARKS = {

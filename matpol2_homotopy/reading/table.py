@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
-from ..errors import InputError
-from ..limits import quoted
+from ..base.errors import InputError
+from ..base.limits import quoted
 from .numbers import read_number
 
 T = TypeVar("T")

@@ -3,8 +3,8 @@
 import re
 from itertools import pairwise
 
-from ..errors import InputError
-from ..limits import quoted
+from ..base.errors import InputError
+from ..base.limits import quoted
 from .delimited import find_delimiter, read_delimited, split
 from .dialects import in_plain_syntax, without_comments
 from .labels import drop_labels, is_word

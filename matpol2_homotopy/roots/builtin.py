@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from ..algebra.reduced import ReducedSystem
-from ..work import Work
+from ..base.work import Work
 from .enclosure import LEAST_BITS, Enclosure, first_overlaps
 from .found import Found
 from .homotopy import Route

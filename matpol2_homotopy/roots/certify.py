@@ -14,7 +14,7 @@ from typing import Any
 from flint import acb, acb_mat, arb, ctx
 
 from ..algebra.reduced import ReducedSystem
-from ..balls import working_precision
+from ..arithmetic.balls import working_precision
 from .ball_system import BallSystem, approximate_solve
 from .enclosure import ACCURACY, LEAST_BITS, Enclosure
 

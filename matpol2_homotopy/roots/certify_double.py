@@ -30,9 +30,9 @@ import numpy as np
 from flint import acb, arb
 
 from ..algebra.reduced import ReducedSystem
-from ..algebra.series import toeplitz_rows
-from ..balls import working_precision
-from ..exact import Exact, exact
+from ..arithmetic.balls import working_precision
+from ..arithmetic.exact import Exact, exact
+from ..arithmetic.series import toeplitz_rows
 from .columns import divide, multiply, solve
 from .compensated import defect
 from .enclosure import ACCURACY, LEAST_BITS, Enclosure

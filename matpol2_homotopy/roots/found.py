@@ -20,11 +20,11 @@ from ..algebra.counting import (
     method_text,
 )
 from ..algebra.reduced import ReducedSystem
-from ..balls import working_precision
-from ..cautions import Caution
-from ..children import OutOfTime
-from ..errors import SolverError
-from ..work import Work
+from ..arithmetic.balls import working_precision
+from ..base.cautions import Caution
+from ..base.errors import SolverError
+from ..base.processes import OutOfTime
+from ..base.work import Work
 from .certify import certify
 from .certify_double import certify_double
 from .enclosure import Enclosure, first_overlaps

@@ -10,7 +10,7 @@ import numpy as np
 from flint import acb
 
 from ..algebra.reduced import ReducedSystem
-from ..balls import working_precision
+from ..arithmetic.balls import working_precision
 from .certify import certify
 from .certify_double import certify_double
 from .enclosure import LEAST_BITS, Enclosure, first_overlaps

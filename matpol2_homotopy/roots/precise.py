@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from flint import acb, acb_mat, acb_series, arb, ctx
 
-from ..balls import working_precision
+from ..arithmetic.balls import working_precision
 from .ball_system import BallSystem, approximate_solve
 from .homotopy import Route
 

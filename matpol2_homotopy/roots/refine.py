@@ -8,8 +8,8 @@ import mpmath
 from flint import acb, acb_mat, arb
 
 from ..algebra.reduced import ReducedSystem
-from ..algebra.series import divide, toeplitz_rows
-from ..balls import snap, to_mpmath, working_precision
+from ..arithmetic.balls import snap, to_mpmath, working_precision
+from ..arithmetic.series import divide, toeplitz_rows
 from .ball_system import BallSystem, approximate_solve
 from .certify import certify
 from .enclosure import Enclosure

@@ -7,10 +7,10 @@ from typing import Literal
 
 from ..algebra.counting import Census, RootCount, estimated_count
 from ..algebra.reduced import ReducedSystem
-from ..choices import SOLVERS
-from ..errors import InputError
-from ..limits import one_of
-from ..work import DeadlinePassed, Work
+from ..base.choices import SOLVERS
+from ..base.errors import InputError
+from ..base.limits import one_of
+from ..base.work import DeadlinePassed, Work
 from . import builtin, phcpack
 from .found import Found
 

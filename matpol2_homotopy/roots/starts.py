@@ -17,10 +17,10 @@ import numpy as np
 
 from ..algebra.counting import GENERIC_COUNTS, estimated_count
 from ..algebra.reduced import ReducedSystem
-from ..errors import InputError
-from ..exact import exact, log_abs
-from ..output import write_file
-from ..work import Work
+from ..arithmetic.exact import exact, log_abs
+from ..base.atomic import write_file
+from ..base.errors import InputError
+from ..base.work import Work
 from .homotopy import DoubleHomotopy, Route
 from .tracker import BATCH, HASTY, track
 

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..base.errors import InputError
 
 if TYPE_CHECKING:
-    from ..ieee import Precision
+    from ..arithmetic.ieee import Precision
 
 
 class ShapeError(InputError, np.linalg.LinAlgError):

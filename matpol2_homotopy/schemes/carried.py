@@ -7,8 +7,8 @@ from fractions import Fraction
 from itertools import count
 from typing import Any, NamedTuple
 
-from ..errors import InputError
-from ..limits import MAX_DEGREE, quoted, whole_number
+from ..base.errors import InputError
+from ..base.limits import MAX_DEGREE, quoted, whole_number
 from .forms import Form
 from .program import ARGUMENT, IDENTITY, Combination, Program, Step, Term
 

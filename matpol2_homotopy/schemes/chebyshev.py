@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from ..exact import Exact
+from ..arithmetic.exact import Exact
 from ..polynomials.bases import BasisSeries
 from .carried import Builder, Fixed, ProgramForm
 from .cost import ps_products

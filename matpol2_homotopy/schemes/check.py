@@ -17,8 +17,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..cautions import Caution
-from ..ieee import FORMATS, Precision
+from ..arithmetic.ieee import FORMATS, Precision
+from ..base.cautions import Caution
 from ..polynomials.bases import BasisSeries, Interval
 from ..polynomials.sizes import log_largest_value
 from . import standard

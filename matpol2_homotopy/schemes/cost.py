@@ -2,8 +2,8 @@
 
 import math
 
-from ..errors import InputError
-from ..limits import whole_number
+from ..base.errors import InputError
+from ..base.limits import whole_number
 from .cores import CORES
 
 MIN_S = 2

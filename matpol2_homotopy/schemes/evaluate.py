@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import mpmath
 import numpy as np
 
-from ..balls import to_mpmath
-from ..exact import Exact, scientific_text
-from ..ieee import FORMATS
+from ..arithmetic.balls import to_mpmath
+from ..arithmetic.exact import Exact, scientific_text
+from ..arithmetic.ieee import FORMATS
 from . import standard
 from .arrays import ShapeError as ShapeError
 from .arrays import as_square_array, floating, order

@@ -11,7 +11,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz
 
-from ..exact import Exact, exact, to_fmpq, to_fraction
+from ..arithmetic.exact import Exact, exact, to_fmpq, to_fraction
 from .program import Program
 
 Numbers = Sequence[Exact] | Sequence[float | complex]

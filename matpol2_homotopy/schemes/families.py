@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from flint import acb
 
-from ..ieee import Precision
+from ..arithmetic.ieee import Precision
 from ..polynomials import Polynomial
 from .forms import Form
 from .growth import growth_sampler

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
-from ..limits import MAX_DEGREE, one_of, whole_number
+from ..base.limits import MAX_DEGREE, one_of, whole_number
 from .cores import CORES
 from .program import ARGUMENT, IDENTITY, Combination, Program, Step, Term
 

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 from flint import acb, acb_poly, arb, arb_poly
 
-from ..balls import snap, to_ball, working_precision
-from ..exact import Exact, log_abs
+from ..arithmetic.balls import snap, to_ball, working_precision
+from ..arithmetic.exact import Exact, log_abs
 from .program import ARGUMENT, Program
 
 _TOLERANCE = 1e-5  # of the supremum, relative

@@ -11,9 +11,9 @@ from functools import cached_property
 
 from flint import acb, acb_poly, arb
 
-from ..balls import bits_for, to_ball, working_precision
-from ..exact import Exact
-from ..ieee import FORMATS
+from ..arithmetic.balls import bits_for, to_ball, working_precision
+from ..arithmetic.exact import Exact
+from ..arithmetic.ieee import FORMATS
 from ..polynomials.bases import BasisSeries, Interval
 from ..polynomials.cosines import Cosines, largest_value
 from .chebyshev import chebyshev_ps

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..exact import Exact
-from ..ieee import FORMATS
-from ..limits import DEFAULT_DIGITS, one_of, whole_number
+from ..arithmetic.exact import Exact
+from ..arithmetic.ieee import FORMATS
+from ..base.errors import InputError
+from ..base.limits import DEFAULT_DIGITS, one_of, whole_number
 from ..polynomials import Polynomial, as_polynomial
 from ..reading.arrays import mat_numbers
 from .cost import MIN_S

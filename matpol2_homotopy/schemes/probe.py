@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..ieee import FORMATS
+from ..arithmetic.ieee import FORMATS
 from ..polynomials.bases import BasisSeries
 from . import standard
 from .arrays import diagonal, frobenius

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 if TYPE_CHECKING:
     from fractions import Fraction
 
-    from ..exact import Exact
+    from ..arithmetic.exact import Exact
 
 IDENTITY = "I"
 ARGUMENT = "A"

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..exact import Exact
-from ..ieee import FORMATS
+from ..arithmetic.exact import Exact
+from ..arithmetic.ieee import FORMATS
 from ..polynomials.bases import Interval
 from ..polynomials.cosines import SAMPLES, extrema, spread
 from .program import ARGUMENT, IDENTITY, Combination, Program, is_node

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ..cautions import Caution, cautions_among
-from ..errors import SolverError
-from ..exact import Exact, decimal_text, round_to_digits
-from ..ieee import FORMATS, Precision
-from ..limits import DEFAULT_DIGITS
+from ..arithmetic.exact import Exact, decimal_text, round_to_digits
+from ..arithmetic.ieee import FORMATS, Precision
+from ..base.cautions import Caution, cautions_among
+from ..base.errors import SolverError
+from ..base.limits import DEFAULT_DIGITS
 from ..polynomials import Polynomial
 from ..polynomials.bases import Interval
 from ..polynomials.polynomial import Approximation

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from flint import acb, arb, ctx
 
-from ..algebra.univariate import TooCoarse as TooCoarse
-from ..balls import bits_for, snap, working_precision
-from ..errors import MatpolError, SolverError
-from ..exact import exact, round_binary
+from ..arithmetic.balls import bits_for, snap, working_precision
+from ..arithmetic.exact import exact, round_binary
+from ..arithmetic.univariate import TooCoarse as TooCoarse
+from ..base.errors import MatpolError, SolverError
 from ..polynomials import Polynomial
 from .forms import Form
 from .scheme import Scheme

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from array_api_compat import array_namespace, device, is_array_api_obj
 
-from ..errors import InputError
-from ..ieee import Precision
+from ..arithmetic.ieee import Precision
+from ..base.errors import InputError
 from .arrays import order
 from .program import Program
 

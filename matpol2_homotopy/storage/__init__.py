@@ -4,9 +4,9 @@ import hashlib
 import json
 from typing import Any
 
-from ..errors import InputError
-from ..limits import MAX_FILE_BYTES, shortened
-from ..output import PathLike, write_file
+from ..base.atomic import PathLike, write_file
+from ..base.errors import InputError
+from ..base.limits import MAX_FILE_BYTES, shortened
 from ..reading.arrays import is_mat
 from ..reading.source import decode, naming, read_bytes
 from ..result import Result

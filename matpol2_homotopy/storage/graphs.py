@@ -8,12 +8,11 @@ from typing import NamedTuple
 
 from flint import acb_poly
 
-from ..balls import bits_for, midpoint, snap, to_ball, working_precision
-from ..cautions import warning
-from ..errors import InputError
-from ..exact import Exact, round_to_digits
-from ..export.common import ON_INTERVAL, WITHIN_RADIUS
-from ..limits import (
+from ..arithmetic.balls import bits_for, midpoint, snap, to_ball, working_precision
+from ..arithmetic.exact import Exact, round_to_digits
+from ..base.cautions import warning
+from ..base.errors import InputError
+from ..base.limits import (
     DEFAULT_DIGITS,
     MAX_DIGITS,
     MAX_POLYNOMIAL_BYTES,
@@ -21,6 +20,7 @@ from ..limits import (
     positive_number,
     quoted,
 )
+from ..export.common import ON_INTERVAL, WITHIN_RADIUS
 from ..polynomials import Polynomial
 from ..polynomials.bases import Interval
 from ..reading.numbers import read_number

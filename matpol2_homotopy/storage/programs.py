@@ -11,10 +11,10 @@ from typing import Any
 
 from flint import acb, arb
 
-from ..balls import bits_for, to_ball, working_precision
-from ..errors import InputError
-from ..exact import Exact, fraction_text, from_text
-from ..limits import quoted
+from ..arithmetic.balls import bits_for, to_ball, working_precision
+from ..arithmetic.exact import Exact, fraction_text, from_text
+from ..base.errors import InputError
+from ..base.limits import quoted
 from ..schemes.carried import MAX_STEPS, ProgramForm
 from ..schemes.forms import Form
 from ..schemes.program import Combination, Program, Step, Term

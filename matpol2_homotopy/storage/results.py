@@ -6,11 +6,11 @@ from typing import Any
 
 import mpmath
 
-from ..balls import working_precision
-from ..cautions import Caution, read_notes
-from ..choices import FORMS
-from ..exact import fraction_text
-from ..limits import one_of, whole_number
+from ..arithmetic.balls import working_precision
+from ..arithmetic.exact import fraction_text
+from ..base.cautions import Caution, read_notes
+from ..base.choices import FORMS
+from ..base.limits import one_of, whole_number
 from ..polynomials import Polynomial
 from ..result import Result
 from ..roots.report import Bound, Root, Roots

@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
-from ..cautions import read_notes
-from ..errors import InputError
-from ..exact import Exact, fraction_text, from_text
-from ..ieee import FORMATS
-from ..limits import (
+from ..arithmetic.exact import Exact, fraction_text, from_text
+from ..arithmetic.ieee import FORMATS
+from ..base.cautions import read_notes
+from ..base.errors import InputError
+from ..base.limits import (
     MAX_DEGREE,
     MAX_DIGITS,
     MAX_NUMBER_DIGITS,

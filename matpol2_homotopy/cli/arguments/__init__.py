@@ -6,7 +6,7 @@ import textwrap
 from typing import NoReturn
 
 from ... import __version__
-from ...errors import InputError
+from ...base.errors import InputError
 from .planning import plan_options
 from .saved import eval_options, export_options
 from .solving import count_options, solve_options, system_options

@@ -2,8 +2,8 @@
 
 import argparse
 
-from ...choices import BASES
-from ...limits import MAX_GROWTH
+from ...base.choices import BASES
+from ...base.limits import MAX_GROWTH
 from .shared import add_output, add_polynomial, add_precision, add_search
 
 _EXAMPLES = """\

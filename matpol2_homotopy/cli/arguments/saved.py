@@ -2,7 +2,7 @@
 
 import argparse
 
-from ...choices import TARGETS
+from ...base.choices import TARGETS
 from .shared import add_output
 
 

@@ -2,8 +2,8 @@
 
 import argparse
 
-from ...choices import NAMES, PRECISIONS
-from ...limits import DEFAULT_DIGITS
+from ...base.choices import NAMES, PRECISIONS
+from ...base.limits import DEFAULT_DIGITS
 
 _POLY = (
     "a file of ascending coefficients, - for standard input, an expression in x such as "

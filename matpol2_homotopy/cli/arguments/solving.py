@@ -2,7 +2,7 @@
 
 import argparse
 
-from ...choices import COUNT_ENGINES, FORMS, RANKS, SOLVERS, SYSTEM_FORMATS
+from ...base.choices import COUNT_ENGINES, FORMS, RANKS, SOLVERS, SYSTEM_FORMATS
 from .shared import add_output, add_polynomial, add_precision, add_search, add_time_limit
 
 

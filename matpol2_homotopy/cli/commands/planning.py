@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from ... import plots
-from ...errors import Interrupted
+from ...base.errors import Interrupted
 from ...plan import plan
 from ...storage import to_json
 from ..plan_summary import plan_summary

@@ -4,11 +4,11 @@ import warnings
 from argparse import Namespace
 from pathlib import Path
 
-from ...cautions import warning
-from ...errors import InputError
+from ...base.cautions import warning
+from ...base.errors import InputError
+from ...base.limits import quoted, whole_number
 from ...export import export
 from ...export.names import DEFAULT_NAME, is_function_name
-from ...limits import quoted, whole_number
 from ...reading.matrices import matrix_text, read_matrix, write_matrix
 from ...schemes.scheme import Scheme
 from ...storage import load

@@ -5,9 +5,9 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable
 
-from ...errors import InputError
-from ...limits import quoted
-from ...output import check_writable, write_file
+from ...base.atomic import check_writable, write_file
+from ...base.errors import InputError
+from ...base.limits import quoted
 from ...polynomials import Polynomial, as_polynomial
 
 

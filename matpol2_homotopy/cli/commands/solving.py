@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 from ...algebra.elimination import order_text
 from ...algebra.writers import WRITERS
-from ...errors import Interrupted
+from ...base.errors import Interrupted
 from ...result import Result
 from ...schemes.cost import choose_s
 from ...solve import count, reduced_system, solve
