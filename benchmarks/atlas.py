@@ -15,8 +15,8 @@ from matplotlib.figure import Figure
 from matpol2_homotopy import Form, as_polynomial, plan
 from matpol2_homotopy.base.limits import MAX_GROWTH
 from matpol2_homotopy.planning.candidates import Candidates
-from matpol2_homotopy.planning.structure import splits
 from matpol2_homotopy.schemes.cost import choose_s, products, ps_products
+from matpol2_homotopy.schemes.strides import splits
 
 from .common import (
     DOCS,

@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from matpol2_homotopy import Form, load
-from matpol2_homotopy.planning.structure import splits
+from matpol2_homotopy.schemes.strides import splits
 
 from .common import DOCS, publish, save_picture, table
 

@@ -36,10 +36,10 @@ if TYPE_CHECKING:
     from .roots.report import Root as Root
     from .roots.report import Roots as Roots
     from .schemes.families import Family as Family
-    from .schemes.forms import Form as Form
+    from .schemes.form import Form as Form
     from .schemes.matlab import z2qs as z2qs
+    from .schemes.measures.verdict import Measures as Measures
     from .schemes.scheme import Scheme as Scheme
-    from .schemes.verdict import Measures as Measures
     from .solve import count as count
     from .solve import reduced_system as reduced_system
     from .solve import solve as solve
@@ -66,10 +66,10 @@ _NAMES = {
     "result": ["Result"],
     "roots.report": ["Root", "Roots"],
     "schemes.families": ["Family"],
-    "schemes.forms": ["Form"],
+    "schemes.form": ["Form"],
     "schemes.matlab": ["z2qs"],
     "schemes.scheme": ["Scheme"],
-    "schemes.verdict": ["Measures"],
+    "schemes.measures.verdict": ["Measures"],
     "solve": ["count", "reduced_system", "solve"],
     "storage": ["load", "save"],
 }

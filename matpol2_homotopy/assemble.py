@@ -14,7 +14,7 @@ from .roots.enclosure import LEAST_BITS, Enclosure
 from .roots.refine import refine
 from .schemes.cores import CORES
 from .schemes.families import Branch, Listing, settle_branches
-from .schemes.forms import Form
+from .schemes.form import Form
 from .schemes.settle import TooCoarse
 
 

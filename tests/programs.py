@@ -8,9 +8,9 @@ import numpy as np
 
 from matpol2_homotopy import Polynomial, Scheme, as_polynomial
 from matpol2_homotopy.arithmetic.exact import exact
+from matpol2_homotopy.programs.program import Program, Step, Term
 from matpol2_homotopy.schemes.carried import Builder, ProgramForm
-from matpol2_homotopy.schemes.expansion import expand
-from matpol2_homotopy.schemes.program import Program, Step, Term
+from matpol2_homotopy.schemes.measures.expansion import expand
 
 NAMES = ["A2", "A3", "A4", "A02", "B", "B2", "P", "Y", "Y1", "L", "R", "X", "I2", "E1", "Z9999"]
 

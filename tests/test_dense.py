@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 from support import planned
 
-from matpol2_homotopy.schemes import dense
+from matpol2_homotopy.programs import dense
+from matpol2_homotopy.programs.dense import DenseProgram
+from matpol2_homotopy.programs.program import Program, Step, Term
 from matpol2_homotopy.schemes.carried import Builder, ProgramForm
-from matpol2_homotopy.schemes.dense import DenseProgram
-from matpol2_homotopy.schemes.program import Program, Step, Term
 
 
 def random_program(seed):

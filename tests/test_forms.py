@@ -18,7 +18,7 @@ from matpol2_homotopy.arithmetic.balls import working_precision
 from matpol2_homotopy.arithmetic.exact import exact
 from matpol2_homotopy.arithmetic.univariate import Decisions
 from matpol2_homotopy.planning import candidates
-from matpol2_homotopy.schemes.expansion import expand
+from matpol2_homotopy.schemes.measures.expansion import expand
 
 Y0, T = "x^4*(2*x+3*x^2+x^3+x^4)", "(2*x^3+x^4)"
 #: A 6s scheme with no negative coefficient, whose factors L and M share their top two terms.

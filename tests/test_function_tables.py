@@ -13,7 +13,7 @@ from matpol2_homotopy import expm
 from matpol2_homotopy.functions.norms import power_bound, two_norm
 from matpol2_homotopy.functions.tables import read_table
 from matpol2_homotopy.functions.taylor_table import proved_theta, taylor_table, theta
-from matpol2_homotopy.schemes.arrays import frobenius
+from matpol2_homotopy.programs.arrays import frobenius
 
 FUNCTIONS = {
     "expm": mpmath.expm1,

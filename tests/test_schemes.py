@@ -9,7 +9,7 @@ from support import paper_polynomial, planted_vector, run_counted, solved, taylo
 
 from matpol2_homotopy import Form, Polynomial, Scheme
 from matpol2_homotopy.schemes.cost import choose_s, products, ps_products
-from matpol2_homotopy.schemes.expansion import expand
+from matpol2_homotopy.schemes.measures.expansion import expand
 
 
 @pytest.mark.parametrize("degree", range(12, 201))

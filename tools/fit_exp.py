@@ -16,7 +16,7 @@ from matpol2_homotopy import SolverError
 from matpol2_homotopy.arithmetic.exact import round_to_digits
 from matpol2_homotopy.functions.taylor_table import SERIES
 from matpol2_homotopy.schemes.carried import Builder
-from matpol2_homotopy.schemes.expansion import expand
+from matpol2_homotopy.schemes.measures.expansion import expand
 
 SCALE = 8  # x is in these units, which brings the coefficients of e^x to like sizes
 TERMS = 40  # of the series; the others are far below the roundoff

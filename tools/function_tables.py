@@ -8,7 +8,7 @@ from fit_exp import fit
 from matpol2_homotopy import plan
 from matpol2_homotopy.arithmetic.exact import decimal_text
 from matpol2_homotopy.functions.taylor_table import SERIES, proved_theta
-from matpol2_homotopy.schemes.expansion import expand
+from matpol2_homotopy.schemes.measures.expansion import expand
 
 DIGITS = 32
 BOTH, DOUBLE = ("double", "single"), ("double",)

@@ -11,8 +11,8 @@ from ..base.cautions import Caution, warning
 from ..base.errors import InputError
 from ..polynomials.bases import NOTABLE_LOSS, BasisSeries, Interval
 from ..polynomials.sizes import concave_envelope, log_largest_value, log_terms
-from ..schemes.expansion import expand
-from ..schemes.rounding import rounding_effects
+from ..schemes.measures.expansion import expand
+from ..schemes.measures.rounding import rounding_effects
 from ..schemes.scheme import Scheme
 
 # Two digits. Less would warn of cos at radius 4, where every method in powers of x loses as much.

@@ -11,10 +11,10 @@ from ..base.work import Work
 from ..planning.candidates import Candidates
 from ..polynomials import Polynomial
 from ..polynomials.bases import NOTABLE_LOSS, BasisSeries, Interval
+from ..programs.program import ARGUMENT, IDENTITY, Combination
 from ..schemes.carried import Builder, Fixed
 from ..schemes.chebyshev import block_sizes, chebyshev_ps, sparse_blocks, unit_argument
 from ..schemes.cost import ps_block
-from ..schemes.program import ARGUMENT, IDENTITY, Combination
 from ..schemes.scheme import Scheme
 from .search import Search
 

@@ -6,8 +6,8 @@ from itertools import chain
 
 from ..arithmetic.exact import Exact, decimal_text
 from ..polynomials import Polynomial
+from ..programs.program import Combination, Step
 from ..result import Result
-from ..schemes.program import Combination, Step
 from ..schemes.scheme import Scheme
 
 _WIDTH = 100

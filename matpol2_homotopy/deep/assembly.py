@@ -10,13 +10,13 @@ from flint import acb
 from ..arithmetic.balls import bits_for, midpoint, to_ball, working_precision
 from ..arithmetic.ieee import FORMATS
 from ..base.errors import SolverError
-from ..planning.structure import choose_scale
 from ..polynomials.bases import BasisSeries, Interval
+from ..programs.program import ARGUMENT
 from ..schemes.carried import Fixed
 from ..schemes.chebyshev import unit_argument
-from ..schemes.program import ARGUMENT
 from ..schemes.scheme import Scheme
 from ..schemes.settle import Draft, settle
+from ..schemes.strides import choose_scale
 from .nested import describe
 from .recipes import Leaf, Recipe, Solutions
 from .series import ExactSeries

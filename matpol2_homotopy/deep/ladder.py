@@ -10,7 +10,7 @@ from ..arithmetic.exact import height
 from ..base.errors import SolverError
 from ..base.limits import MAX_GROWTH
 from ..base.work import Work
-from ..schemes.interval import Target
+from ..schemes.measures.interval import Target
 from ..schemes.scheme import Scheme
 from ..schemes.standings import Standings, over_the_limit
 from .assembly import Assembly, label

@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from ..schemes.cost import ps_block
-from ..schemes.forms import addition_chain
+from ..schemes.form import addition_chain
 from .chains import reach
 
 #: A step of the search costs the cube of a core's degree. Beyond this, several cores do better.

@@ -9,7 +9,7 @@ from flint import acb, acb_poly, arb, ctx
 from ..arithmetic.balls import to_ball
 from ..base.errors import SolverError
 from ..polynomials.cosines import Cosines
-from ..schemes.program import IDENTITY
+from ..programs.program import IDENTITY
 from .descent import correction
 from .goals import ScaledCore
 from .kernel import Shape

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arithmetic.exact import Exact, log_abs
+from ..programs.program import IDENTITY
 from ..schemes.cost import ps_block, ps_products
-from ..schemes.program import IDENTITY
 from .nested import write_nested
 from .search import Solution
 from .series import ExactSeries

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from typing import Any
 
+from ..programs.program import ARGUMENT, IDENTITY
 from ..schemes.carried import Builder, Sum
 from ..schemes.chebyshev import ChebyshevBasis
-from ..schemes.forms import addition_chain
-from ..schemes.program import ARGUMENT, IDENTITY
+from ..schemes.form import addition_chain
 from .series import ExactSeries
 
 #: A linear combination that has not become a step yet: weights and nodes.

@@ -1,7 +1,7 @@
 """Stand-alone C99 on CBLAS."""
 
-from ..schemes.passes import lowered
-from ..schemes.program import IDENTITY, Program
+from ..programs.passes import lowered
+from ..programs.program import IDENTITY, Program
 from ..schemes.scheme import Scheme
 from .common import description, literal, rounded_weights
 

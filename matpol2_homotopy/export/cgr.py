@@ -1,7 +1,7 @@
 """The .cgr text of GraphMatFun.jl, which is also valid MATLAB."""
 
-from ..schemes.passes import lowered
-from ..schemes.program import IDENTITY, Combination
+from ..programs.passes import lowered
+from ..programs.program import IDENTITY, Combination
 from ..schemes.scheme import Scheme
 from .common import description, literal, rounded_weights
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from ..arithmetic.ieee import FORMATS
 from ..base.errors import InputError
-from ..schemes.program import Term
+from ..programs.program import Term
 from ..schemes.scheme import Scheme
 
 #: How a comment starts to say which matrices a scheme is for. Loading a graph reads it back.

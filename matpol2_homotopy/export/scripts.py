@@ -3,7 +3,7 @@
 import re
 
 from ..arithmetic.exact import decimal_text
-from ..schemes.program import Program, is_node
+from ..programs.program import Program, is_node
 from ..schemes.scheme import Scheme
 from .common import description, literal, rounded_weights, term_writer, wrap
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base.errors import InputError
-from ..schemes.arrays import as_square_array, frobenius
-from ..schemes.dense import DenseProgram
+from ..programs.arrays import as_square_array, frobenius
+from ..programs.dense import DenseProgram
 from .norms import product
 from .tables import Ladder, TabledSeries, ladder
 

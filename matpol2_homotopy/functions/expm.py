@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..schemes.arrays import diagonal
+from ..programs.arrays import diagonal
 from .driver import Method, Multiply, Task, apply
 from .tables import TabledSeries
 

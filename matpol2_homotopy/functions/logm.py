@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from ..base.errors import InputError
-from ..schemes.arrays import diagonal, frobenius, precision_of
+from ..programs.arrays import diagonal, frobenius, precision_of
 from .driver import as_matrices, evaluate, is_triangular
 from .expm import EXP
 from .norms import EXACT_UP_TO, probes, product, spectral_radius, two_norm

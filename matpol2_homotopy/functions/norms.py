@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..schemes.arrays import frobenius, safe_range
+from ..programs.arrays import frobenius, safe_range
 
 #: Up to this order a product is cheaper than Python's overhead for estimating it.
 EXACT_UP_TO = 100

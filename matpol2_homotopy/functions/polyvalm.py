@@ -17,10 +17,10 @@ from ..choosing.search import Search
 from ..planning.candidates import Candidates
 from ..polynomials import Polynomial, as_polynomial
 from ..polynomials.bases import NOTABLE_LOSS, BasisSeries
-from ..schemes import standard
-from ..schemes.check import Check, Finding
-from ..schemes.evaluate import Operand, as_operand, precision_of
-from ..schemes.probe import visible
+from ..programs import array_api as standard
+from ..programs.evaluate import Operand, as_operand, precision_of
+from ..schemes.measures.check import Check, Finding
+from ..schemes.measures.probe import visible
 from ..schemes.scheme import Scheme
 from .tiny import tiny_polyvalm
 

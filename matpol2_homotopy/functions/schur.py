@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.linalg
 
-from ..schemes.arrays import diagonal, frobenius
+from ..programs.arrays import diagonal, frobenius
 
 # Of the places on the negative axis where the spectrum comes nearest, this many are examined.
 _SUSPECTS = 8

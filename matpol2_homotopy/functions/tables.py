@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..schemes.arrays import frobenius, precision_of
-from ..schemes.dense import DenseProgram
-from ..schemes.program import Program, Step, Term
+from ..programs.arrays import frobenius, precision_of
+from ..programs.dense import DenseProgram
+from ..programs.program import Program, Step, Term
 from .norms import EXACT_UP_TO, power_bound
 
 if TYPE_CHECKING:

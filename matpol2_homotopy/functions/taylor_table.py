@@ -16,7 +16,7 @@ from ..arithmetic.exact import Exact, to_fmpq
 from ..arithmetic.ieee import FORMATS, Precision
 from ..polynomials import as_polynomial
 from ..schemes.carried import ProgramForm
-from ..schemes.expansion import expand
+from ..schemes.measures.expansion import expand
 from ..schemes.scheme import Scheme
 from .tables import read_table
 

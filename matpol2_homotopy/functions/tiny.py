@@ -9,7 +9,7 @@ import numpy as np
 from ..arithmetic.ieee import FORMATS
 from ..base.limits import MAX_DEGREE
 from ..polynomials import Polynomial
-from ..schemes.check import TOLERATED
+from ..schemes.measures.check import TOLERATED
 
 _LARGEST_ORDER = 32  # where a product still takes less than the call that starts it
 _PLAIN = {int, float, complex, Fraction, np.float64, np.complex128}

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..schemes.arrays import diagonal, frobenius
+from ..programs.arrays import diagonal, frobenius
 from .driver import Method, Task, apply, evaluate
 from .expm import EXP
 from .norms import EXACT_UP_TO, probes

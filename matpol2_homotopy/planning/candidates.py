@@ -19,13 +19,13 @@ from ..polynomials import Polynomial
 from ..roots.builtin import quick_search
 from ..roots.enclosure import Enclosure
 from ..roots.found import Found
-from ..schemes.forms import Form
+from ..schemes.form import Form
 from ..schemes.scheme import Scheme
 from ..schemes.settle import solver_errors
+from ..schemes.strides import inner_coefficients, splits
 from .degree20 import Degree20
 from .four_s import FourS
 from .landscape import Landscape
-from .structure import inner_coefficients, splits
 from .wide import wide_cores
 
 #: The forms that need no path tracking.

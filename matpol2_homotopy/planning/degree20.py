@@ -40,7 +40,7 @@ from ..arithmetic.series import divide, nth_root
 from ..arithmetic.univariate import Decisions, TooCoarse, Zero, odd_root
 from ..polynomials import Polynomial
 from ..schemes.families import Branch
-from ..schemes.forms import Form
+from ..schemes.form import Form
 from .direct import DirectForm
 
 # The resultant's unknown is v = w_2 + shear·w_1. A shear parts two roots that share their w_2.

@@ -9,7 +9,7 @@ from ..algebra.inner import InnerStage, Split, top_square_root
 from ..arithmetic.balls import to_ball
 from ..polynomials import Polynomial
 from ..schemes.families import Branch
-from ..schemes.forms import Form
+from ..schemes.form import Form
 from .direct import DirectForm
 
 

@@ -19,7 +19,7 @@ from ..arithmetic.exact import Exact, log_abs
 from ..arithmetic.ieee import FORMATS
 from ..arithmetic.series import divide, nth_root
 from ..schemes.cores import CORES
-from ..schemes.forms import Form
+from ..schemes.form import Form
 
 _CORE = CORES["wide"]
 _RADII = 40  # at which growth is sampled; the search's time is nearly in proportion

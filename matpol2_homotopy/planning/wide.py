@@ -13,7 +13,7 @@ from flint import acb, arb, arb_mat, arb_poly
 from ..arithmetic.balls import to_ball
 from ..base.errors import SolverError
 from ..polynomials import Polynomial
-from ..schemes.forms import Form
+from ..schemes.form import Form
 from ..schemes.scheme import Scheme
 from ..schemes.settle import Draft, settle
 from .landscape import Landscape

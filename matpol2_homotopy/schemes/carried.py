@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from ..base.errors import InputError
 from ..base.limits import MAX_DEGREE, quoted, whole_number
-from .forms import Form
-from .program import ARGUMENT, IDENTITY, Combination, Program, Step, Term
+from ..programs.program import ARGUMENT, IDENTITY, Combination, Program, Step, Term
+from .form import Form
 
 #: Some ten times what degree 1000 takes.
 MAX_STEPS, MAX_TERMS = 2000, 20_000

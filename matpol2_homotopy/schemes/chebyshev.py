@@ -12,9 +12,9 @@ from typing import Any
 
 from ..arithmetic.exact import Exact
 from ..polynomials.bases import BasisSeries
+from ..programs.program import ARGUMENT, IDENTITY
 from .carried import Builder, Fixed, ProgramForm
 from .cost import ps_products
-from .program import ARGUMENT, IDENTITY
 
 _Sum = list[tuple[Any, str]]
 _MINUS, _TWO = Fixed(Fraction(-1)), Fixed(Fraction(2))

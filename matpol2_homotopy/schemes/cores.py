@@ -7,7 +7,7 @@ coefficients once, in the order of storage; the steps and the solvers refer to t
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from .program import Combination, Step, Term
+from ..programs.program import Combination, Step, Term
 
 _Y0, _Y1, _Y2 = Term("Y0"), Term("Y1"), Term("Y2")
 

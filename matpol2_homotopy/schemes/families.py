@@ -7,8 +7,8 @@ from flint import acb
 
 from ..arithmetic.ieee import Precision
 from ..polynomials import Polynomial
-from .forms import Form
-from .growth import growth_sampler
+from .form import Form
+from .measures.growth import growth_sampler
 from .scheme import Scheme
 from .settle import Draft, distinct, settle_each
 

@@ -11,11 +11,11 @@ from ..arithmetic.ieee import FORMATS
 from ..base.errors import InputError
 from ..base.limits import DEFAULT_DIGITS, one_of, whole_number
 from ..polynomials import Polynomial, as_polynomial
+from ..programs.evaluate import Evaluator
 from ..reading.arrays import mat_numbers
 from .cost import MIN_S
-from .evaluate import Evaluator
-from .expansion import expand
-from .forms import Form
+from .form import Form
+from .measures.expansion import expand
 from .scheme import Scheme
 
 

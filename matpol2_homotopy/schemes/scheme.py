@@ -14,18 +14,18 @@ from ..base.limits import DEFAULT_DIGITS
 from ..polynomials import Polynomial
 from ..polynomials.bases import Interval
 from ..polynomials.polynomial import Approximation
-from .check import SchemeCheck
+from ..programs.evaluate import Evaluator, as_operand
+from ..programs.program import Program
 from .cost import ps_products
-from .evaluate import Evaluator, as_operand
-from .expansion import digits_matched, error_from_digits, within_rounding
-from .forms import Form
-from .growth import growth
-from .interval import Target
+from .form import Form
 from .listing import html_table
-from .probe import visible
-from .program import Program
-from .verdict import STABLE_ERROR as STABLE_ERROR
-from .verdict import Measures
+from .measures.check import SchemeCheck
+from .measures.expansion import digits_matched, error_from_digits, within_rounding
+from .measures.growth import growth
+from .measures.interval import Target
+from .measures.probe import visible
+from .measures.verdict import STABLE_ERROR as STABLE_ERROR
+from .measures.verdict import Measures
 
 
 class Errors(NamedTuple):

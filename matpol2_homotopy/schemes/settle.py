@@ -13,7 +13,7 @@ from ..arithmetic.exact import exact, round_binary
 from ..arithmetic.univariate import TooCoarse as TooCoarse
 from ..base.errors import MatpolError, SolverError
 from ..polynomials import Polynomial
-from .forms import Form
+from .form import Form
 from .scheme import Scheme
 
 #: The expansion of every scheme matches its polynomial to the digits asked for, less these.

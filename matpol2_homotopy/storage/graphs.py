@@ -23,9 +23,9 @@ from ..base.limits import (
 from ..export.common import ON_INTERVAL, WITHIN_RADIUS
 from ..polynomials import Polynomial
 from ..polynomials.bases import Interval
+from ..programs.program import ARGUMENT, IDENTITY, Program
 from ..reading.numbers import read_number
 from ..schemes.carried import MAX_TERMS, Builder
-from ..schemes.program import ARGUMENT, IDENTITY, Program
 from ..schemes.scheme import Scheme
 from .programs import check_expansion_size
 

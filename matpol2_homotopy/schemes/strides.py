@@ -9,9 +9,9 @@ import numpy as np
 from ..arithmetic.exact import Exact, binary_exponent
 from ..arithmetic.ieee import Format
 from ..polynomials import Polynomial
-from ..schemes.cores import CORES
-from ..schemes.cost import ps_block
-from ..schemes.forms import Form
+from .cores import CORES
+from .cost import ps_block
+from .form import Form
 
 _MARGIN = 32  # bits of range left for a scheme's coefficients, which spread wider than the p_k
 

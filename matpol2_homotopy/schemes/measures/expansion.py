@@ -11,8 +11,8 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz
 
-from ..arithmetic.exact import Exact, exact, to_fmpq, to_fraction
-from .program import Program
+from ...arithmetic.exact import Exact, exact, to_fmpq, to_fraction
+from ...programs.program import Program
 
 Numbers = Sequence[Exact] | Sequence[float | complex]
 #: |y_k − p_k|, |p_k| and 1, all times one integer. Fractions would spend their time on gcds.

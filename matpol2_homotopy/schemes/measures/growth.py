@@ -13,9 +13,9 @@ from dataclasses import dataclass
 import numpy as np
 from flint import acb, acb_poly, arb, arb_poly
 
-from ..arithmetic.balls import snap, to_ball, working_precision
-from ..arithmetic.exact import Exact, log_abs
-from .program import ARGUMENT, Program
+from ...arithmetic.balls import snap, to_ball, working_precision
+from ...arithmetic.exact import Exact, log_abs
+from ...programs.program import ARGUMENT, Program
 
 _TOLERANCE = 1e-5  # of the supremum, relative
 _SPLIT = np.linspace(0, 1, 9)  # of a cell; finer takes fewer rounds of NumPy's overhead, but longer

@@ -11,15 +11,15 @@ from functools import cached_property
 
 from flint import acb, acb_poly, arb
 
-from ..arithmetic.balls import bits_for, to_ball, working_precision
-from ..arithmetic.exact import Exact
-from ..arithmetic.ieee import FORMATS
-from ..polynomials.bases import BasisSeries, Interval
-from ..polynomials.cosines import Cosines, largest_value
-from .chebyshev import chebyshev_ps
-from .cost import ps_block
+from ...arithmetic.balls import bits_for, to_ball, working_precision
+from ...arithmetic.exact import Exact
+from ...arithmetic.ieee import FORMATS
+from ...polynomials.bases import BasisSeries, Interval
+from ...polynomials.cosines import Cosines, largest_value
+from ...programs.program import Program
+from ..chebyshev import chebyshev_ps
+from ..cost import ps_block
 from .expansion import Numbers
-from .program import Program
 from .rounding import rounding_effects
 
 # Balls widen by some 80 bits in Chebyshev PS of degree 1000. Other programs may need a retry.

@@ -10,11 +10,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arithmetic.exact import Exact
-from ..arithmetic.ieee import FORMATS
-from ..polynomials.bases import Interval
-from ..polynomials.cosines import SAMPLES, extrema, spread
-from .program import ARGUMENT, IDENTITY, Combination, Program, is_node
+from ...arithmetic.exact import Exact
+from ...arithmetic.ieee import FORMATS
+from ...polynomials.bases import Interval
+from ...polynomials.cosines import SAMPLES, extrema, spread
+from ...programs.program import ARGUMENT, IDENTITY, Combination, Program, is_node
 
 # K is sampled finely where λ_i = λ_j, which is where it peaks in every scheme tried. This many
 # points a side guard the rest of the square, at the cost of degree 70 on the diagonal.

@@ -13,7 +13,7 @@ import numpy as np
 from ..arithmetic.balls import to_mpmath
 from ..arithmetic.exact import Exact, scientific_text
 from ..arithmetic.ieee import FORMATS
-from . import standard
+from . import array_api as standard
 from .arrays import ShapeError as ShapeError
 from .arrays import as_square_array, floating, order
 from .arrays import precision_of as precision_of

@@ -6,8 +6,8 @@ docs/method.md defines the measures: the error ε decides `stable`, and the grow
 import math
 from typing import NamedTuple
 
-from ..arithmetic.ieee import FORMATS, Precision
-from ..base.limits import MAX_GROWTH
+from ...arithmetic.ieee import FORMATS, Precision
+from ...base.limits import MAX_GROWTH
 
 STABLE_ERROR = 10  # in units of roundoff: the paper's threshold
 

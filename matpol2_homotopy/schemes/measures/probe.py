@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from ..arithmetic.ieee import FORMATS
-from ..polynomials.bases import BasisSeries
-from . import standard
-from .arrays import diagonal, frobenius
-from .program import ARGUMENT, IDENTITY, Combination, Program
+from ...arithmetic.ieee import FORMATS
+from ...polynomials.bases import BasisSeries
+from ...programs import array_api as standard
+from ...programs.arrays import diagonal, frobenius
+from ...programs.program import ARGUMENT, IDENTITY, Combination, Program
 
 #: Up to this order the time goes to Python, so a few more vectors or a spectrum are free.
 SMALL = 64

@@ -5,8 +5,8 @@ from fractions import Fraction
 from functools import lru_cache
 
 from ..base.limits import MAX_DEGREE, one_of, whole_number
+from ..programs.program import ARGUMENT, IDENTITY, Combination, Program, Step, Term
 from .cores import CORES
-from .program import ARGUMENT, IDENTITY, Combination, Program, Step, Term
 
 
 @dataclass(frozen=True)

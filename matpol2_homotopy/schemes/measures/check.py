@@ -17,18 +17,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..arithmetic.ieee import FORMATS, Precision
-from ..base.cautions import Caution
-from ..polynomials.bases import BasisSeries, Interval
-from ..polynomials.sizes import log_largest_value
-from . import standard
-from .arrays import frobenius, precision_of
-from .carried import ProgramForm
+from ...arithmetic.ieee import FORMATS, Precision
+from ...base.cautions import Caution
+from ...polynomials.bases import BasisSeries, Interval
+from ...polynomials.sizes import log_largest_value
+from ...programs import array_api as standard
+from ...programs.arrays import frobenius, precision_of
+from ..carried import ProgramForm
 from .growth import log_magnitudes
 from .probe import SMALL, Probe, count_parts, entries, visible
 
 if TYPE_CHECKING:
-    from .scheme import Scheme
+    from ..scheme import Scheme
 
 #: The relative error that passes in silence: it leaves ten digits, or three.
 TOLERATED: dict[Precision, float] = {"double": 1e-10, "single": 1e-3}

@@ -1,0 +1,1 @@
+"""The straight-line `Program` that every scheme becomes, and its evaluators."""
