@@ -30,8 +30,8 @@ if TYPE_CHECKING:
     from .plots import plot_plan as plot_plan
     from .plots import plot_result as plot_result
     from .polynomials import Polynomial as Polynomial
-    from .polynomials import as_polynomial as as_polynomial
     from .polynomials.polynomial import Approximation as Approximation
+    from .reading.polynomials.read import as_polynomial as as_polynomial
     from .result import Result as Result
     from .roots.report import Root as Root
     from .roots.report import Roots as Roots
@@ -61,7 +61,8 @@ _NAMES = {
     "functions.trigonometric": ["cosm", "sinm"],
     "plan": ["plan"],
     "plots": ["plot_elimination", "plot_plan", "plot_result"],
-    "polynomials": ["Polynomial", "as_polynomial"],
+    "polynomials": ["Polynomial"],
+    "reading.polynomials.read": ["as_polynomial"],
     "polynomials.polynomial": ["Approximation"],
     "result": ["Result"],
     "roots.report": ["Root", "Roots"],

@@ -13,7 +13,8 @@ from .base.limits import DEFAULT_DIGITS, one_of, positive_number, whole_number
 from .base.work import CTRL_C, Progress, start_work
 from .enumeration import Enumeration
 from .planning.candidates import DIRECT_FORMS
-from .polynomials import Polynomial, as_polynomial
+from .polynomials import Polynomial
+from .reading.polynomials.read import as_polynomial
 from .result import Kind, Rank, Result
 from .roots.search import Solver, count_with_certificates, refuse_if_too_large
 from .schemes.cost import choose_s

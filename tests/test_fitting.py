@@ -13,7 +13,7 @@ from matpol2_homotopy.choosing.source import read_source
 from matpol2_homotopy.fitting.accuracy import Accuracy
 from matpol2_homotopy.fitting.disc import taylor_degree
 from matpol2_homotopy.fitting.interval import fit_interval
-from matpol2_homotopy.polynomials.formula import Formula
+from matpol2_homotopy.reading.polynomials.formula import Formula
 
 AS_GIVEN = (None, "monomial", False)
 

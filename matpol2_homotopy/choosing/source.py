@@ -13,8 +13,8 @@ from ..fitting.disc import taylor_degree
 from ..fitting.interval import fit_interval
 from ..polynomials import Polynomial
 from ..polynomials.bases import NOTABLE_LOSS, BasisSeries, Interval
-from ..polynomials.formula import Formula
-from ..polynomials.read import identify, polynomial_of
+from ..reading.polynomials.formula import Formula
+from ..reading.polynomials.read import identify, polynomial_of
 from ..reading.source import naming
 
 #: The factor of accuracy that a series with no interval may lose by being written in powers of x.

@@ -17,10 +17,10 @@ from ..arithmetic.exact import Exact
 from ..base.errors import InputError
 from ..base.limits import MAX_DEGREE
 from ..polynomials.cosines import extrema
-from ..polynomials.expressions import expand_expression
-from ..polynomials.formula import Formula
 from ..polynomials.polynomial import Approximation
 from ..polynomials.sizes import log_terms
+from ..reading.polynomials.expressions import expand_expression
+from ..reading.polynomials.formula import Formula
 from .accuracy import CURVE_POINTS, GUARD_BITS, MARGIN, SHARE, Accuracy
 from .values import supremum, telling_points, value_at
 

@@ -25,8 +25,8 @@ from ..base.limits import MAX_DEGREE, MAX_EXPONENT, quoted
 from ..polynomials import Polynomial
 from ..polynomials.bases import BasisSeries, Interval
 from ..polynomials.cosines import extrema, spread, values_at_extrema
-from ..polynomials.formula import Formula
 from ..polynomials.polynomial import Approximation
+from ..reading.polynomials.formula import Formula
 from .accuracy import CURVE_POINTS, GUARD_BITS, MARGIN, SHARE, Accuracy
 from .values import supremum, telling_points, value_at
 from .witnesses import Witnesses

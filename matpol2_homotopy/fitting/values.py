@@ -12,8 +12,8 @@ from ..arithmetic.balls import to_ball, working_precision
 from ..arithmetic.exact import Exact
 from ..polynomials.bases import Interval
 from ..polynomials.cosines import spread
-from ..polynomials.formula import PIECEWISE, Formula, evaluate
-from ..polynomials.syntax import Tree
+from ..reading.polynomials.formula import PIECEWISE, Formula, evaluate
+from ..reading.polynomials.syntax import Tree
 
 _OPERATORS = {"+": add, "-": sub, "*": mul, "/": truediv}
 # A function's branch cut is where this is real and not positive.

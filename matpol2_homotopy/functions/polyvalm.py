@@ -15,10 +15,11 @@ from ..choosing.caveats import cancellation
 from ..choosing.interval import search_from_chebyshev_ps, try_powers
 from ..choosing.search import Search
 from ..planning.candidates import Candidates
-from ..polynomials import Polynomial, as_polynomial
+from ..polynomials import Polynomial
 from ..polynomials.bases import NOTABLE_LOSS, BasisSeries
 from ..programs import array_api as standard
 from ..programs.evaluate import Operand, as_operand, precision_of
+from ..reading.polynomials.read import as_polynomial
 from ..schemes.measures.check import Check, Finding
 from ..schemes.measures.probe import visible
 from ..schemes.scheme import Scheme

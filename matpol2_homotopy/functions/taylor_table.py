@@ -14,7 +14,7 @@ from flint import arb, arb_poly, fmpq_poly
 from ..arithmetic.balls import working_precision
 from ..arithmetic.exact import Exact, to_fmpq
 from ..arithmetic.ieee import FORMATS, Precision
-from ..polynomials import as_polynomial
+from ..reading.polynomials.read import as_polynomial
 from ..schemes.carried import ProgramForm
 from ..schemes.measures.expansion import expand
 from ..schemes.scheme import Scheme

@@ -1,7 +1,6 @@
-"""Exact coefficients from names, expressions, files and Python objects."""
+"""The exact polynomial, its bases and its sizes."""
 
 from ..base.choices import NAMES
 from .polynomial import Polynomial
-from .read import as_polynomial
 
-__all__ = ["NAMES", "Polynomial", "as_polynomial"]
+__all__ = ["NAMES", "Polynomial"]

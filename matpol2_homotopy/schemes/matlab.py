@@ -10,9 +10,10 @@ from ..arithmetic.exact import Exact
 from ..arithmetic.ieee import FORMATS
 from ..base.errors import InputError
 from ..base.limits import DEFAULT_DIGITS, one_of, whole_number
-from ..polynomials import Polynomial, as_polynomial
+from ..polynomials import Polynomial
 from ..programs.evaluate import Evaluator
 from ..reading.arrays import mat_numbers
+from ..reading.polynomials.read import as_polynomial
 from .cost import MIN_S
 from .form import Form
 from .measures.expansion import expand

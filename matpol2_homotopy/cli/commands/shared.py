@@ -8,7 +8,8 @@ from collections.abc import Callable
 from ...base.atomic import check_writable, write_file
 from ...base.errors import InputError
 from ...base.limits import quoted
-from ...polynomials import Polynomial, as_polynomial
+from ...polynomials import Polynomial
+from ...reading.polynomials.read import as_polynomial
 
 
 def check_outputs(options: Namespace) -> None:

@@ -5,13 +5,13 @@ from fractions import Fraction
 
 from flint import acb, fmpq
 
-from ..arithmetic.balls import bits_for, midpoint, working_precision
-from ..arithmetic.exact import round_to_digits, to_fraction
-from ..base.choices import SERIES
-from ..base.errors import InputError
+from ...arithmetic.balls import bits_for, midpoint, working_precision
+from ...arithmetic.exact import round_to_digits, to_fraction
+from ...base.choices import SERIES
+from ...base.errors import InputError
+from ...polynomials.polynomial import Polynomial
 from .expressions import expand_expression
 from .formula import Formula
-from .polynomial import Polynomial
 
 
 def named_series(name: str, degree: int | None, digits: int) -> Polynomial:

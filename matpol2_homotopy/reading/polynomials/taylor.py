@@ -10,10 +10,10 @@ from typing import Any
 
 from flint import acb, arb, ctx, fmpz
 
-from ..arithmetic.balls import snap, to_ball
-from ..arithmetic.exact import Exact, height
-from ..base.errors import InputError
-from ..base.limits import MAX_DEGREE, check_size
+from ...arithmetic.balls import snap, to_ball
+from ...arithmetic.exact import Exact, height
+from ...base.errors import InputError
+from ...base.limits import MAX_DEGREE, check_size
 
 
 class Irrational(Exception):

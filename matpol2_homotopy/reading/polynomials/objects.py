@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ..arithmetic.exact import Exact, exact, round_to_digits
-from ..base.errors import InputError
-from ..base.limits import MAX_DEGREE, check_size, quoted
-from ..reading.numbers import from_decimal, read_number
-from .bases import RECURRENCES, BasisSeries
-from .polynomial import Polynomial
+from ...arithmetic.exact import Exact, exact, round_to_digits
+from ...base.errors import InputError
+from ...base.limits import MAX_DEGREE, check_size, quoted
+from ...polynomials.bases import RECURRENCES, BasisSeries
+from ...polynomials.polynomial import Polynomial
+from ..numbers import from_decimal, read_number
 
 
 def from_sequence(values: Any, digits: int, descending: bool = False) -> Polynomial:

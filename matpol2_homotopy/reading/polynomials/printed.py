@@ -2,10 +2,10 @@
 
 import re
 
-from ..base.errors import InputError
-from ..base.limits import quoted
-from ..reading.dialects import in_plain_syntax, without_comments
-from ..reading.numbers import is_number, plain
+from ...base.errors import InputError
+from ...base.limits import quoted
+from ..dialects import in_plain_syntax, without_comments
+from ..numbers import is_number, plain
 from .formula import Formula
 from .syntax import has_unknowns
 

@@ -5,10 +5,10 @@ from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any, Protocol
 
-from ..arithmetic.exact import Exact, exact
-from ..base.atomic import PathLike
-from ..base.errors import InputError
-from ..base.limits import quoted
+from ...arithmetic.exact import Exact, exact
+from ...base.atomic import PathLike
+from ...base.errors import InputError
+from ...base.limits import quoted
 from .syntax import EXTREMES, Tree, parse
 from .taylor import PRIMITIVES
 

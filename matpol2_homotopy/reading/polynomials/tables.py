@@ -3,13 +3,13 @@
 import re
 from fractions import Fraction
 
-from ..arithmetic.exact import Exact, exact
-from ..base.errors import InputError
-from ..base.limits import MAX_DEGREE
-from ..reading.numbers import is_number, read_number
-from ..reading.table import Row, Table, counts
-from ..reading.text import read_table
-from .polynomial import Polynomial
+from ...arithmetic.exact import Exact, exact
+from ...base.errors import InputError
+from ...base.limits import MAX_DEGREE
+from ...polynomials.polynomial import Polynomial
+from ..numbers import is_number, read_number
+from ..table import Row, Table, counts
+from ..text import read_table
 
 #: What a heading says of its column. A data frame adds a counter to the columns that it was given.
 _ROLES = {

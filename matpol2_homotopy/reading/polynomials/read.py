@@ -7,11 +7,11 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from ..arithmetic.exact import height
-from ..base.atomic import PathLike
-from ..base.choices import NAMES
-from ..base.errors import InputError
-from ..base.limits import (
+from ...arithmetic.exact import height
+from ...base.atomic import PathLike
+from ...base.choices import NAMES
+from ...base.errors import InputError
+from ...base.limits import (
     DEFAULT_DIGITS,
     MAX_DEGREE,
     MAX_DIGITS,
@@ -21,14 +21,14 @@ from ..base.limits import (
     quoted,
     whole_number,
 )
-from ..reading.arrays import stored_array
-from ..reading.lists import OPENING
-from ..reading.source import decode, naming, opened
+from ...polynomials.polynomial import Polynomial
+from ..arrays import stored_array
+from ..lists import OPENING
+from ..source import decode, naming, opened
 from .expressions import expand_expression
 from .formula import FUNCTIONS, Formula
 from .names import named_series
 from .objects import from_polynomial_object, from_sequence
-from .polynomial import Polynomial
 from .printed import find_formula
 from .syntax import EXTREMES, has_unknowns
 from .tables import read_coefficients

@@ -8,12 +8,12 @@ from itertools import zip_longest
 
 from flint import acb
 
-from ..arithmetic.balls import bits_for, midpoint, working_precision
-from ..arithmetic.exact import Exact, log_abs, round_to_digits
-from ..base.errors import InputError
-from ..base.limits import check_size
+from ...arithmetic.balls import bits_for, midpoint, working_precision
+from ...arithmetic.exact import Exact, log_abs, round_to_digits
+from ...base.errors import InputError
+from ...base.limits import check_size
+from ...polynomials.polynomial import Polynomial
 from .formula import PIECEWISE, Formula, evaluate
-from .polynomial import Polynomial
 from .syntax import Tree
 from .taylor import FractionalPower, Irrational, Laurent, Ring, TooFewBits, TooFewTerms
 

@@ -4,9 +4,9 @@ import re
 from itertools import pairwise
 from typing import Any
 
-from ..base.errors import InputError
-from ..base.limits import MAX_EXPRESSION_LENGTH, MAX_NESTING, quoted
-from ..reading.numbers import LITERAL, plain, read_number
+from ...base.errors import InputError
+from ...base.limits import MAX_EXPRESSION_LENGTH, MAX_NESTING, quoted
+from ..numbers import LITERAL, plain, read_number
 
 #: ("number", value), ("name", text), ("call", name, tree, ...), ("^", base, exponent),
 #: ("!", tree), or ("chain", first, (operator, tree), ...) for operators that apply from left to

@@ -1,0 +1,1 @@
+"""Exact coefficients from names, expressions, files and Python objects."""
