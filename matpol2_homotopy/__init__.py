@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .base.errors import MatpolError as MatpolError
     from .base.errors import SolverError as SolverError
     from .export import export as export
+    from .forms.families import Family as Family
     from .functions.expm import expm as expm
     from .functions.logm import logm as logm
     from .functions.polyvalm import polyvalm as polyvalm
@@ -35,7 +36,6 @@ if TYPE_CHECKING:
     from .result import Result as Result
     from .roots.report import Root as Root
     from .roots.report import Roots as Roots
-    from .schemes.families import Family as Family
     from .schemes.form import Form as Form
     from .schemes.matlab import z2qs as z2qs
     from .schemes.measures.verdict import Measures as Measures
@@ -66,7 +66,7 @@ _NAMES = {
     "polynomials.polynomial": ["Approximation"],
     "result": ["Result"],
     "roots.report": ["Root", "Roots"],
-    "schemes.families": ["Family"],
+    "forms.families": ["Family"],
     "schemes.form": ["Form"],
     "schemes.matlab": ["z2qs"],
     "schemes.scheme": ["Scheme"],

@@ -9,17 +9,17 @@ from .algebra.elimination import Order, elimination_order
 from .algebra.reduced import ReducedSystem
 from .arithmetic.exact import binary_exponent
 from .arithmetic.ieee import Precision
-from .assemble import schemes_of_root
 from .base.cautions import Caution
 from .base.errors import SolverError
 from .base.work import DeadlinePassed, Work, stop_reason
-from .planning.direct import BITS_PER_POWER, ENGINE, DirectForm
+from .forms.direct import BITS_PER_POWER, ENGINE, DirectForm
+from .forms.families import Branch, Listing, settle_branches
+from .forms.six_s import schemes_of_root
 from .polynomials import Polynomial
 from .roots.enclosure import Enclosure
 from .roots.found import Found
 from .roots.report import Bound, Roots
 from .roots.search import Solver, find_roots
-from .schemes.families import Branch, Listing, settle_branches
 from .schemes.settle import solver_errors
 
 _GRACE = 2.0  # seconds in which the roots of a stopped search still become schemes

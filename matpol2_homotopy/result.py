@@ -7,11 +7,11 @@ from typing import Literal
 from .algebra.reduced import ReducedSystem
 from .arithmetic.ieee import Precision
 from .base.cautions import Caution, cautions_among
+from .forms.families import Family
 from .polynomials import Polynomial
 from .roots.report import Roots
 from .schemes.cores import CORES
 from .schemes.cost import products, ps_products
-from .schemes.families import Family
 from .schemes.listing import html_table
 from .schemes.scheme import Scheme
 

@@ -12,7 +12,7 @@ from matpol2_homotopy import Form, InputError, Interrupted, Polynomial, as_polyn
 from matpol2_homotopy.choosing.caveats import caveats
 from matpol2_homotopy.choosing.search import Search
 from matpol2_homotopy.cli.plan_summary import plan_summary
-from matpol2_homotopy.planning.degree20 import Degree20
+from matpol2_homotopy.forms.degree20 import Degree20
 from matpol2_homotopy.schemes.carried import Builder
 from matpol2_homotopy.schemes.measures.expansion import expand
 from matpol2_homotopy.schemes.scheme import Scheme

@@ -218,7 +218,7 @@ def test_low_growth_does_not_make_up_for_underflow():
 
 
 def test_a_root_that_fails_is_left_out_with_a_warning_that_survives_saving(monkeypatch, tmp_path):
-    monkeypatch.setattr("matpol2_homotopy.assemble.back_substitute", lambda *_: 1 / 0)
+    monkeypatch.setattr("matpol2_homotopy.forms.six_s.back_substitute", lambda *_: 1 / 0)
     result = solve("exp", degree=12, solver="builtin")
     save(result, tmp_path / "r.json")
     assert [caution.kind for caution in load(tmp_path / "r.json").warnings] == ["left out"] * 2

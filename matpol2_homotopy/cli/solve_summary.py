@@ -1,7 +1,7 @@
 """What `solve` and `count` print for people."""
 
 from ..algebra.counting import GENERIC_COUNTS, RootCount
-from ..planning.direct import ENGINE
+from ..forms.direct import ENGINE
 from ..polynomials import Polynomial
 from ..result import Result
 from ..roots.report import Roots

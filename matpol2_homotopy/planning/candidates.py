@@ -11,10 +11,14 @@ from ..algebra.elimination import elimination_order
 from ..algebra.reduced import ReducedSystem
 from ..arithmetic.exact import Exact
 from ..arithmetic.ieee import Precision
-from ..assemble import schemes_of_root
 from ..base.errors import SolverError
 from ..base.limits import DEFAULT_DIGITS
 from ..base.work import Work
+from ..forms.degree20 import Degree20
+from ..forms.four_s import FourS
+from ..forms.landscape import Landscape
+from ..forms.six_s import schemes_of_root
+from ..forms.wide import wide_cores
 from ..polynomials import Polynomial
 from ..roots.builtin import quick_search
 from ..roots.enclosure import Enclosure
@@ -23,10 +27,6 @@ from ..schemes.form import Form
 from ..schemes.scheme import Scheme
 from ..schemes.settle import solver_errors
 from ..schemes.strides import inner_coefficients, splits
-from .degree20 import Degree20
-from .four_s import FourS
-from .landscape import Landscape
-from .wide import wide_cores
 
 #: The forms that need no path tracking.
 DIRECT_FORMS = {form.kind: form for form in (FourS, Degree20)}

@@ -11,10 +11,10 @@ from ..arithmetic.exact import fraction_text
 from ..base.cautions import Caution, read_notes
 from ..base.choices import FORMS
 from ..base.limits import one_of, whole_number
+from ..forms.families import Family
 from ..polynomials import Polynomial
 from ..result import Result
 from ..roots.report import Bound, Root, Roots
-from ..schemes.families import Family
 from .schemes import read_scheme, write_scheme
 
 _OPTIONS = ("precision", "rank", "digits", "complex")

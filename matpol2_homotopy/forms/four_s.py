@@ -5,12 +5,12 @@ from functools import partial
 
 from flint import acb
 
-from ..algebra.inner import InnerStage, Split, top_square_root
 from ..arithmetic.balls import to_ball
 from ..polynomials import Polynomial
-from ..schemes.families import Branch
 from ..schemes.form import Form
 from .direct import DirectForm
+from .families import Branch
+from .inner import InnerStage, Split, top_square_root
 
 
 class FourS(DirectForm):

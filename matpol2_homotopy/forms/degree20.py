@@ -33,15 +33,15 @@ from typing import Any, NamedTuple
 
 from flint import acb, acb_poly, arb, fmpq_mpoly, fmpq_mpoly_ctx
 
-from ..algebra.inner import InnerStage, Split, nonzero_marks
 from ..arithmetic.balls import snap, to_ball
 from ..arithmetic.exact import Exact, binary_exponent, to_fmpq
 from ..arithmetic.series import divide, nth_root
 from ..arithmetic.univariate import Decisions, TooCoarse, Zero, odd_root
 from ..polynomials import Polynomial
-from ..schemes.families import Branch
 from ..schemes.form import Form
 from .direct import DirectForm
+from .families import Branch
+from .inner import InnerStage, Split, nonzero_marks
 
 # The resultant's unknown is v = w_2 + shear·w_1. A shear parts two roots that share their w_2.
 _SHEARS = (0, 101)

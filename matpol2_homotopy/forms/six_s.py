@@ -5,17 +5,17 @@ from functools import partial
 
 from flint import acb
 
-from .algebra.elimination import Order, back_substitute, leading_factor
-from .algebra.inner import InnerStage, Split
-from .algebra.reduced import ReducedSystem
-from .arithmetic.balls import snap, to_ball
-from .polynomials import Polynomial
-from .roots.enclosure import LEAST_BITS, Enclosure
-from .roots.refine import refine
-from .schemes.cores import CORES
-from .schemes.families import Branch, Listing, settle_branches
-from .schemes.form import Form
-from .schemes.settle import TooCoarse
+from ..algebra.elimination import Order, back_substitute, leading_factor
+from ..algebra.reduced import ReducedSystem
+from ..arithmetic.balls import snap, to_ball
+from ..polynomials import Polynomial
+from ..roots.enclosure import LEAST_BITS, Enclosure
+from ..roots.refine import refine
+from ..schemes.cores import CORES
+from ..schemes.form import Form
+from ..schemes.settle import TooCoarse
+from .families import Branch, Listing, settle_branches
+from .inner import InnerStage, Split
 
 
 def schemes_of_root(

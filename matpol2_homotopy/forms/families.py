@@ -7,10 +7,10 @@ from flint import acb
 
 from ..arithmetic.ieee import Precision
 from ..polynomials import Polynomial
-from .form import Form
-from .measures.growth import growth_sampler
-from .scheme import Scheme
-from .settle import Draft, distinct, settle_each
+from ..schemes.form import Form
+from ..schemes.measures.growth import growth_sampler
+from ..schemes.scheme import Scheme
+from ..schemes.settle import Draft, distinct, settle_each
 
 # A free value is tried at its marks, and at these multiples of where it stands: long strides for
 # when no mark gives its size, and short ones that bring the growth within a few percent.

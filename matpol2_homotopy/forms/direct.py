@@ -13,8 +13,8 @@ from ..arithmetic.univariate import Decisions
 from ..polynomials import Polynomial
 from ..roots.report import Bound, Root, Roots
 from ..schemes.cores import CORES
-from ..schemes.families import Branch, settle_branches
 from ..schemes.scheme import Scheme
+from .families import Branch, settle_branches
 
 ENGINE = "algebra"
 #: Bits that the inner stage loses for each unit of s. With less, a second attempt is often needed.

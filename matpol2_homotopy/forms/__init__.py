@@ -1,0 +1,1 @@
+"""The coefficients of each form that has a fixed pattern."""
