@@ -23,26 +23,26 @@ if TYPE_CHECKING:
     from .forms.families import Family as Family
     from .functions.expm import expm as expm
     from .functions.logm import logm as logm
-    from .functions.polyvalm import polyvalm as polyvalm
     from .functions.trigonometric import cosm as cosm
     from .functions.trigonometric import sinm as sinm
-    from .plan import plan as plan
+    from .planning.plan import plan as plan
+    from .planning.polyvalm import polyvalm as polyvalm
     from .plots import plot_elimination as plot_elimination
     from .plots import plot_plan as plot_plan
     from .plots import plot_result as plot_result
     from .polynomials import Polynomial as Polynomial
     from .polynomials.polynomial import Approximation as Approximation
     from .reading.polynomials.read import as_polynomial as as_polynomial
-    from .result import Result as Result
     from .roots.report import Root as Root
     from .roots.report import Roots as Roots
     from .schemes.form import Form as Form
     from .schemes.matlab import z2qs as z2qs
     from .schemes.measures.verdict import Measures as Measures
     from .schemes.scheme import Scheme as Scheme
-    from .solve import count as count
-    from .solve import reduced_system as reduced_system
-    from .solve import solve as solve
+    from .solving.result import Result as Result
+    from .solving.solve import count as count
+    from .solving.solve import reduced_system as reduced_system
+    from .solving.solve import solve as solve
     from .storage import load as load
     from .storage import save as save
 
@@ -57,21 +57,21 @@ _NAMES = {
     "export": ["export"],
     "functions.expm": ["expm"],
     "functions.logm": ["logm"],
-    "functions.polyvalm": ["polyvalm"],
+    "planning.polyvalm": ["polyvalm"],
     "functions.trigonometric": ["cosm", "sinm"],
-    "plan": ["plan"],
+    "planning.plan": ["plan"],
     "plots": ["plot_elimination", "plot_plan", "plot_result"],
     "polynomials": ["Polynomial"],
     "reading.polynomials.read": ["as_polynomial"],
     "polynomials.polynomial": ["Approximation"],
-    "result": ["Result"],
+    "solving.result": ["Result"],
     "roots.report": ["Root", "Roots"],
     "forms.families": ["Family"],
     "schemes.form": ["Form"],
     "schemes.matlab": ["z2qs"],
     "schemes.scheme": ["Scheme"],
     "schemes.measures.verdict": ["Measures"],
-    "solve": ["count", "reduced_system", "solve"],
+    "solving.solve": ["count", "reduced_system", "solve"],
     "storage": ["load", "save"],
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}

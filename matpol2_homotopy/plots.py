@@ -13,8 +13,8 @@ from .base.errors import InputError
 from .base.limits import MAX_GROWTH, one_of
 from .choosing.drawing import draw_errors, draw_trials
 from .polynomials import Polynomial
-from .result import Result
 from .schemes.scheme import STABLE_ERROR, Scheme
+from .solving.result import Result
 
 _BLOCKS = {"w": "#f4a582", "y0": "#92c5de", "y1": "#d9d9d9", "f": "#a6dba0"}
 

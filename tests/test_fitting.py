@@ -9,10 +9,10 @@ import pytest
 from scipy.special import erf, erfc, expit, exprel
 
 from matpol2_homotopy import InputError, as_polynomial, plan
-from matpol2_homotopy.choosing.source import read_source
 from matpol2_homotopy.fitting.accuracy import Accuracy
 from matpol2_homotopy.fitting.disc import taylor_degree
 from matpol2_homotopy.fitting.interval import fit_interval
+from matpol2_homotopy.planning.source import read_source
 from matpol2_homotopy.reading.polynomials.formula import Formula
 
 AS_GIVEN = (None, "monomial", False)

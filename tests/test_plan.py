@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from support import U, X, horner, planned, planted_vector, run_counted, solved, to_sympy
 
 from matpol2_homotopy import Form, InputError, Interrupted, Polynomial, as_polynomial, plan
-from matpol2_homotopy.choosing.caveats import caveats
-from matpol2_homotopy.choosing.search import Search
 from matpol2_homotopy.cli.plan_summary import plan_summary
 from matpol2_homotopy.forms.degree20 import Degree20
+from matpol2_homotopy.planning.caveats import caveats
+from matpol2_homotopy.planning.search import Search
 from matpol2_homotopy.schemes.carried import Builder
 from matpol2_homotopy.schemes.measures.expansion import expand
 from matpol2_homotopy.schemes.scheme import Scheme

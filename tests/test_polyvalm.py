@@ -11,7 +11,7 @@ from numpy.polynomial import Chebyshev, Hermite, Laguerre
 from support import Counted, U, X, horner, relative_error, taylor_exp
 
 from matpol2_homotopy import InputError, as_polynomial, polyvalm
-from matpol2_homotopy.functions.tiny import tiny_polyvalm
+from matpol2_homotopy.planning.tiny import tiny_polyvalm
 
 T64 = [int(c) for c in sympy.chebyshevt_poly(64, X, polys=True).all_coeffs()[::-1]]
 MIXING = np.array([[0.25, 0.75], [0.75, 0.25]])

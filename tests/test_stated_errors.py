@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from matpol2_homotopy import InputError
-from matpol2_homotopy.choosing.source import read_source
 from matpol2_homotopy.fitting.accuracy import Accuracy
+from matpol2_homotopy.planning.source import read_source
 
 SHAPES = {
     **{f"{name}(#)": getattr(mpmath, name) for name in ("exp", "sin", "cos", "tanh", "atan")},

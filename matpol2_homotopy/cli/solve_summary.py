@@ -3,10 +3,10 @@
 from ..algebra.counting import GENERIC_COUNTS, RootCount
 from ..forms.direct import ENGINE
 from ..polynomials import Polynomial
-from ..result import Result
 from ..roots.report import Roots
 from ..schemes.cores import CORES
 from ..schemes.listing import text_table
+from ..solving.result import Result
 from .summary import cost_lines, field, formula_lines, polynomial_lines, verdict_lines
 
 _TOP = 5

@@ -7,8 +7,8 @@ from itertools import chain
 from ..arithmetic.exact import Exact, decimal_text
 from ..polynomials import Polynomial
 from ..programs.program import Combination, Step
-from ..result import Result
 from ..schemes.scheme import Scheme
+from ..solving.result import Result
 
 _WIDTH = 100
 _FORMULA_LINES = 50

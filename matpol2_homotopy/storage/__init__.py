@@ -9,9 +9,9 @@ from ..base.errors import InputError
 from ..base.limits import MAX_FILE_BYTES, shortened
 from ..reading.arrays import is_mat
 from ..reading.source import decode, naming, read_bytes
-from ..result import Result
 from ..schemes.matlab import from_mat
 from ..schemes.scheme import Scheme
+from ..solving.result import Result
 from .graphs import from_graph, is_graph
 from .results import read_result, result_format, write_result
 from .schemes import read_polynomial, read_scheme, scheme_format, write_polynomial, write_scheme

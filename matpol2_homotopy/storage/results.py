@@ -13,8 +13,8 @@ from ..base.choices import FORMS
 from ..base.limits import one_of, whole_number
 from ..forms.families import Family
 from ..polynomials import Polynomial
-from ..result import Result
 from ..roots.report import Bound, Root, Roots
+from ..solving.result import Result
 from .schemes import read_scheme, write_scheme
 
 _OPTIONS = ("precision", "rank", "digits", "complex")

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from ... import plots
 from ...base.errors import Interrupted
-from ...plan import plan
+from ...planning.plan import plan
 from ...storage import to_json
 from ..plan_summary import plan_summary
 from ..progress import terminal_progress

@@ -7,9 +7,9 @@ from dataclasses import asdict
 from ...algebra.elimination import order_text
 from ...algebra.writers import WRITERS
 from ...base.errors import Interrupted
-from ...result import Result
 from ...schemes.cost import choose_s
-from ...solve import count, reduced_system, solve
+from ...solving.result import Result
+from ...solving.solve import count, reduced_system, solve
 from ..progress import terminal_progress
 from ..solve_summary import count_summary, result_summary
 from .shared import deliver, note, read_polynomial, report

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from .algebra.reduced import ReducedSystem
-from .arithmetic.ieee import Precision
-from .base.cautions import Caution, cautions_among
-from .forms.families import Family
-from .polynomials import Polynomial
-from .roots.report import Roots
-from .schemes.cores import CORES
-from .schemes.cost import products, ps_products
-from .schemes.listing import html_table
-from .schemes.scheme import Scheme
+from ..algebra.reduced import ReducedSystem
+from ..arithmetic.ieee import Precision
+from ..base.cautions import Caution, cautions_among
+from ..forms.families import Family
+from ..polynomials import Polynomial
+from ..roots.report import Roots
+from ..schemes.cores import CORES
+from ..schemes.cost import products, ps_products
+from ..schemes.listing import html_table
+from ..schemes.scheme import Scheme
 
 Kind = Literal["6s", "4s", "degree20"]
 Rank = Literal["error", "growth"]

@@ -5,22 +5,22 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from .algebra.elimination import Order, elimination_order
-from .algebra.reduced import ReducedSystem
-from .arithmetic.exact import binary_exponent
-from .arithmetic.ieee import Precision
-from .base.cautions import Caution
-from .base.errors import SolverError
-from .base.work import DeadlinePassed, Work, stop_reason
-from .forms.direct import BITS_PER_POWER, ENGINE, DirectForm
-from .forms.families import Branch, Listing, settle_branches
-from .forms.six_s import schemes_of_root
-from .polynomials import Polynomial
-from .roots.enclosure import Enclosure
-from .roots.found import Found
-from .roots.report import Bound, Roots
-from .roots.search import Solver, find_roots
-from .schemes.settle import solver_errors
+from ..algebra.elimination import Order, elimination_order
+from ..algebra.reduced import ReducedSystem
+from ..arithmetic.exact import binary_exponent
+from ..arithmetic.ieee import Precision
+from ..base.cautions import Caution
+from ..base.errors import SolverError
+from ..base.work import DeadlinePassed, Work, stop_reason
+from ..forms.direct import BITS_PER_POWER, ENGINE, DirectForm
+from ..forms.families import Branch, Listing, settle_branches
+from ..forms.six_s import schemes_of_root
+from ..polynomials import Polynomial
+from ..roots.enclosure import Enclosure
+from ..roots.found import Found
+from ..roots.report import Bound, Roots
+from ..roots.search import Solver, find_roots
+from ..schemes.settle import solver_errors
 
 _GRACE = 2.0  # seconds in which the roots of a stopped search still become schemes
 _BATCH = 4  # roots to a task: some 20 ms, enough to outweigh sending it

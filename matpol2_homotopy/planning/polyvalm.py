@@ -11,10 +11,6 @@ from ..arithmetic.ieee import Precision
 from ..base.errors import InputError
 from ..base.limits import DEFAULT_DIGITS, MAX_GROWTH
 from ..base.work import Work
-from ..choosing.caveats import cancellation
-from ..choosing.interval import search_from_chebyshev_ps, try_powers
-from ..choosing.search import Search
-from ..planning.candidates import Candidates
 from ..polynomials import Polynomial
 from ..polynomials.bases import NOTABLE_LOSS, BasisSeries
 from ..programs import array_api as standard
@@ -23,6 +19,10 @@ from ..reading.polynomials.read import as_polynomial
 from ..schemes.measures.check import Check, Finding
 from ..schemes.measures.probe import visible
 from ..schemes.scheme import Scheme
+from .candidates import Candidates
+from .caveats import cancellation
+from .interval import search_from_chebyshev_ps, try_powers
+from .search import Search
 from .tiny import tiny_polyvalm
 
 # Faster than most machines, so that the time a product takes is not overrated.

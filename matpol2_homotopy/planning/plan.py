@@ -6,9 +6,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from .arithmetic.ieee import FORMATS, Precision
-from .base.errors import InputError, Interrupted
-from .base.limits import (
+from ..arithmetic.ieee import FORMATS, Precision
+from ..base.errors import InputError, Interrupted
+from ..base.limits import (
     DEFAULT_DIGITS,
     MAX_DIGITS,
     MAX_GROWTH,
@@ -17,15 +17,15 @@ from .base.limits import (
     positive_number,
     whole_number,
 )
-from .base.work import DeadlinePassed, Progress, start_work, stop_reason
-from .choosing.caveats import caveats
-from .choosing.interval import search_from_chebyshev_ps, try_powers
-from .choosing.search import Search
-from .choosing.source import own_interval, read_source
-from .fitting.accuracy import Accuracy
-from .planning.candidates import Candidates
-from .polynomials.bases import as_interval
-from .schemes.scheme import Scheme
+from ..base.work import DeadlinePassed, Progress, start_work, stop_reason
+from ..fitting.accuracy import Accuracy
+from ..polynomials.bases import as_interval
+from ..schemes.scheme import Scheme
+from .candidates import Candidates
+from .caveats import caveats
+from .interval import search_from_chebyshev_ps, try_powers
+from .search import Search
+from .source import own_interval, read_source
 
 _QUICK_SECONDS = 1.5  # of search for each product saved: the 6s form up to s = 5
 

@@ -8,7 +8,6 @@ from ..arithmetic.exact import binary_exponent
 from ..arithmetic.ieee import FORMATS, Precision
 from ..base.errors import InputError
 from ..base.work import Work
-from ..planning.candidates import Candidates
 from ..polynomials import Polynomial
 from ..polynomials.bases import NOTABLE_LOSS, BasisSeries, Interval
 from ..programs.program import ARGUMENT, IDENTITY, Combination
@@ -16,6 +15,7 @@ from ..schemes.carried import Builder, Fixed
 from ..schemes.chebyshev import block_sizes, chebyshev_ps, sparse_blocks, unit_argument
 from ..schemes.cost import ps_block
 from ..schemes.scheme import Scheme
+from .candidates import Candidates
 from .search import Search
 
 # Skipping the zeros of an even series leans on T_2, whose error a sharp feature at the middle

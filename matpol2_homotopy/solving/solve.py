@@ -4,21 +4,21 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
-from .algebra.counting import RootCount, choose_engine
-from .algebra.reduced import ReducedSystem
-from .arithmetic.ieee import FORMATS, Precision
-from .base.choices import FORMS, RANKS, SOLVERS
-from .base.errors import InputError, Interrupted
-from .base.limits import DEFAULT_DIGITS, one_of, positive_number, whole_number
-from .base.work import CTRL_C, Progress, start_work
+from ..algebra.counting import RootCount, choose_engine
+from ..algebra.reduced import ReducedSystem
+from ..arithmetic.ieee import FORMATS, Precision
+from ..base.choices import FORMS, RANKS, SOLVERS
+from ..base.errors import InputError, Interrupted
+from ..base.limits import DEFAULT_DIGITS, one_of, positive_number, whole_number
+from ..base.work import CTRL_C, Progress, start_work
+from ..planning.candidates import DIRECT_FORMS
+from ..polynomials import Polynomial
+from ..reading.polynomials.read import as_polynomial
+from ..roots.search import Solver, count_with_certificates, refuse_if_too_large
+from ..schemes.cost import choose_s
+from ..schemes.scheme import Scheme
 from .enumeration import Enumeration
-from .planning.candidates import DIRECT_FORMS
-from .polynomials import Polynomial
-from .reading.polynomials.read import as_polynomial
 from .result import Kind, Rank, Result
-from .roots.search import Solver, count_with_certificates, refuse_if_too_large
-from .schemes.cost import choose_s
-from .schemes.scheme import Scheme
 
 _LARGEST_4S = 64  # it then takes seconds; twice the s that is cheapest at the highest degree
 

@@ -7,11 +7,11 @@ from itertools import groupby
 
 from ..arithmetic.ieee import FORMATS
 from ..base.work import Work
-from ..planning.candidates import Candidates, search_seconds
 from ..schemes.form import Form
 from ..schemes.scheme import Scheme
 from ..schemes.standings import Standings, merit
 from ..schemes.strides import choose_scale, ps_forms
+from .candidates import Candidates, search_seconds
 
 _LEAST_SEARCH_SECONDS = 0.01  # what even listing the forms can take
 

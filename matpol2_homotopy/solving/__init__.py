@@ -1,0 +1,1 @@
+"""`solve`: every scheme of a form, from the roots of its equations."""
