@@ -19,7 +19,10 @@ if TYPE_CHECKING:
     from .base.errors import Interrupted as Interrupted
     from .base.errors import MatpolError as MatpolError
     from .base.errors import SolverError as SolverError
-    from .export import export as export
+    from .files.export import export as export
+    from .files.matlab import z2qs as z2qs
+    from .files.storage import load as load
+    from .files.storage import save as save
     from .forms.families import Family as Family
     from .functions.expm import expm as expm
     from .functions.logm import logm as logm
@@ -36,15 +39,12 @@ if TYPE_CHECKING:
     from .roots.report import Root as Root
     from .roots.report import Roots as Roots
     from .schemes.form import Form as Form
-    from .schemes.matlab import z2qs as z2qs
     from .schemes.measures.verdict import Measures as Measures
     from .schemes.scheme import Scheme as Scheme
     from .solving.result import Result as Result
     from .solving.solve import count as count
     from .solving.solve import reduced_system as reduced_system
     from .solving.solve import solve as solve
-    from .storage import load as load
-    from .storage import save as save
 
 __version__ = "0.2.0"
 
@@ -54,7 +54,7 @@ _NAMES = {
     "algebra.reduced": ["ReducedSystem"],
     "base.cautions": ["Caution"],
     "base.errors": ["InputError", "Interrupted", "MatpolError", "SolverError"],
-    "export": ["export"],
+    "files.export": ["export"],
     "functions.expm": ["expm"],
     "functions.logm": ["logm"],
     "planning.polyvalm": ["polyvalm"],
@@ -68,11 +68,11 @@ _NAMES = {
     "roots.report": ["Root", "Roots"],
     "forms.families": ["Family"],
     "schemes.form": ["Form"],
-    "schemes.matlab": ["z2qs"],
+    "files.matlab": ["z2qs"],
     "schemes.scheme": ["Scheme"],
     "schemes.measures.verdict": ["Measures"],
     "solving.solve": ["count", "reduced_system", "solve"],
-    "storage": ["load", "save"],
+    "files.storage": ["load", "save"],
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 __all__ = sorted(_HOMES)

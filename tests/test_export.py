@@ -14,7 +14,7 @@ from programs import random_scheme
 from support import horner, planned, relative_error, solved
 
 from matpol2_homotopy import InputError, export, load, z2qs
-from matpol2_homotopy.export.common import wrap
+from matpol2_homotopy.files.export.common import wrap
 
 A = np.array([[0.5, -0.25, 0.125], [0.75, 0.25, -1], [0, 0.5, -0.5]])
 MATLAB_A = "[" + ";".join(",".join(map(str, row)) for row in A) + "]"

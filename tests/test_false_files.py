@@ -14,9 +14,9 @@ import scipy.sparse
 from support import ROOT, planned
 
 from matpol2_homotopy import InputError, as_polynomial, load
+from matpol2_homotopy.files.storage import checksum, from_json, to_json
 from matpol2_homotopy.reading.matrices import read_matrix
 from matpol2_homotopy.schemes.scheme import Scheme
-from matpol2_homotopy.storage import checksum, from_json, to_json
 
 HUGE = 100_000
 

@@ -15,11 +15,11 @@ from numpy.polynomial import Chebyshev, Hermite, Laguerre, Legendre, Polynomial
 from support import U, X, run_counted, to_sympy
 
 from matpol2_homotopy import InputError, SolverError, as_polynomial, load, plan, save
+from matpol2_homotopy.files.storage import checksum, to_json
 from matpol2_homotopy.polynomials.bases import BasisSeries
 from matpol2_homotopy.schemes.carried import Builder
 from matpol2_homotopy.schemes.chebyshev import chebyshev_ps, sparse_blocks
 from matpol2_homotopy.schemes.scheme import Scheme
-from matpol2_homotopy.storage import checksum, to_json
 
 FUNCTIONS = {
     "fermi": lambda y, n: (1 - np.tanh(n * (y - 0.13) / 2)) / 2,

@@ -15,7 +15,7 @@ from support import ROOT, horner, relative_error
 import matpol2_homotopy
 from matpol2_homotopy import load
 from matpol2_homotopy.cli import main
-from matpol2_homotopy.storage import to_json
+from matpol2_homotopy.files.storage import to_json
 
 DATA = ROOT / "tests" / "data"
 FILES = sorted([*DATA.glob("format-1-*.json"), *DATA.glob("release-*/*.json")])

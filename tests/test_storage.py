@@ -7,7 +7,7 @@ from support import ROOT, planned, solved
 
 from matpol2_homotopy import InputError, load, save
 from matpol2_homotopy.base.atomic import write_file
-from matpol2_homotopy.storage import checksum, to_json
+from matpol2_homotopy.files.storage import checksum, to_json
 
 ITEMS = {
     "result": lambda: solved("exp", 18),

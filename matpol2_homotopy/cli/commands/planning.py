@@ -4,8 +4,8 @@ from argparse import Namespace
 
 from ... import plots
 from ...base.errors import Interrupted
+from ...files.storage import to_json
 from ...planning.plan import plan
-from ...storage import to_json
 from ..plan_summary import plan_summary
 from ..progress import terminal_progress
 from .shared import report

@@ -7,11 +7,11 @@ from pathlib import Path
 from ...base.cautions import warning
 from ...base.errors import InputError
 from ...base.limits import quoted, whole_number
-from ...export import export
-from ...export.names import DEFAULT_NAME, is_function_name
+from ...files.export import export
+from ...files.export.names import DEFAULT_NAME, is_function_name
+from ...files.storage import load
 from ...reading.matrices import matrix_text, read_matrix, write_matrix
 from ...schemes.scheme import Scheme
-from ...storage import load
 from .shared import deliver, note
 
 

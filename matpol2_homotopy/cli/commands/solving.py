@@ -19,7 +19,7 @@ _SEARCH = ("solver", "seed", "jobs", "time_limit")
 
 
 def _document(result: Result) -> str:
-    from ...storage import to_json
+    from ...files.storage import to_json
 
     return to_json(result)
 

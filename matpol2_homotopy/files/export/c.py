@@ -1,8 +1,8 @@
 """Stand-alone C99 on CBLAS."""
 
-from ..programs.passes import lowered
-from ..programs.program import IDENTITY, Program
-from ..schemes.scheme import Scheme
+from ...programs.passes import lowered
+from ...programs.program import IDENTITY, Program
+from ...schemes.scheme import Scheme
 from .common import description, literal, rounded_weights
 
 _TYPES = {

@@ -14,10 +14,10 @@ from ..polynomials import Polynomial
 from ..programs.evaluate import Evaluator
 from ..reading.arrays import mat_numbers
 from ..reading.polynomials.read import as_polynomial
-from .cost import MIN_S
-from .form import Form
-from .measures.expansion import expand
-from .scheme import Scheme
+from ..schemes.cost import MIN_S
+from ..schemes.form import Form
+from ..schemes.measures.expansion import expand
+from ..schemes.scheme import Scheme
 
 
 def z2qs(A: Any, c: Any, s: int, type_pol: int) -> tuple[Any, int]:

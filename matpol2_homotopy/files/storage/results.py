@@ -6,15 +6,15 @@ from typing import Any
 
 import mpmath
 
-from ..arithmetic.balls import working_precision
-from ..arithmetic.exact import fraction_text
-from ..base.cautions import Caution, read_notes
-from ..base.choices import FORMS
-from ..base.limits import one_of, whole_number
-from ..forms.families import Family
-from ..polynomials import Polynomial
-from ..roots.report import Bound, Root, Roots
-from ..solving.result import Result
+from ...arithmetic.balls import working_precision
+from ...arithmetic.exact import fraction_text
+from ...base.cautions import Caution, read_notes
+from ...base.choices import FORMS
+from ...base.limits import one_of, whole_number
+from ...forms.families import Family
+from ...polynomials import Polynomial
+from ...roots.report import Bound, Root, Roots
+from ...solving.result import Result
 from .schemes import read_scheme, write_scheme
 
 _OPTIONS = ("precision", "rank", "digits", "complex")

@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
-from ..arithmetic.exact import Exact, fraction_text, from_text
-from ..arithmetic.ieee import FORMATS
-from ..base.cautions import read_notes
-from ..base.errors import InputError
-from ..base.limits import (
+from ...arithmetic.exact import Exact, fraction_text, from_text
+from ...arithmetic.ieee import FORMATS
+from ...base.cautions import read_notes
+from ...base.errors import InputError
+from ...base.limits import (
     MAX_DEGREE,
     MAX_DIGITS,
     MAX_NUMBER_DIGITS,
@@ -16,11 +16,11 @@ from ..base.limits import (
     positive_number,
     whole_number,
 )
-from ..polynomials import Polynomial
-from ..polynomials.bases import BasisSeries, Interval, as_interval
-from ..polynomials.polynomial import Approximation
-from ..schemes.carried import ProgramForm
-from ..schemes.scheme import Scheme
+from ...polynomials import Polynomial
+from ...polynomials.bases import BasisSeries, Interval, as_interval
+from ...polynomials.polynomial import Approximation
+from ...schemes.carried import ProgramForm
+from ...schemes.scheme import Scheme
 from .programs import check_expansion_size, misses_at_a_point, read_form, write_form
 
 

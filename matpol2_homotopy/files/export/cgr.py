@@ -1,8 +1,8 @@
 """The .cgr text of GraphMatFun.jl, which is also valid MATLAB."""
 
-from ..programs.passes import lowered
-from ..programs.program import IDENTITY, Combination
-from ..schemes.scheme import Scheme
+from ...programs.passes import lowered
+from ...programs.program import IDENTITY, Combination
+from ...schemes.scheme import Scheme
 from .common import description, literal, rounded_weights
 
 

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from .algebra.elimination import elimination_graph
-from .arithmetic.ieee import FORMATS
-from .base.atomic import PathLike, check_writable, write_file
-from .base.errors import InputError
-from .base.limits import MAX_GROWTH, one_of
-from .choosing.drawing import draw_errors, draw_trials
-from .polynomials import Polynomial
-from .schemes.scheme import STABLE_ERROR, Scheme
-from .solving.result import Result
+from ..algebra.elimination import elimination_graph
+from ..arithmetic.ieee import FORMATS
+from ..base.atomic import PathLike, check_writable, write_file
+from ..base.errors import InputError
+from ..base.limits import MAX_GROWTH, one_of
+from ..polynomials import Polynomial
+from ..schemes.scheme import STABLE_ERROR, Scheme
+from ..solving.result import Result
+from .panels import draw_errors, draw_trials
 
 _BLOCKS = {"w": "#f4a582", "y0": "#92c5de", "y1": "#d9d9d9", "f": "#a6dba0"}
 

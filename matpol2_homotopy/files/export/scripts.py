@@ -2,9 +2,9 @@
 
 import re
 
-from ..arithmetic.exact import decimal_text
-from ..programs.program import Program, is_node
-from ..schemes.scheme import Scheme
+from ...arithmetic.exact import decimal_text
+from ...programs.program import Program, is_node
+from ...schemes.scheme import Scheme
 from .common import description, literal, rounded_weights, term_writer, wrap
 
 

@@ -7,8 +7,8 @@ import re
 import sys
 from contextlib import suppress
 
-from ..base.errors import InputError
-from ..base.limits import quoted
+from ...base.errors import InputError
+from ...base.limits import quoted
 
 DEFAULT_NAME = "matpol"
 

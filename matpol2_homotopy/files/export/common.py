@@ -5,10 +5,10 @@ import re
 import textwrap
 from collections.abc import Callable
 
-from ..arithmetic.ieee import FORMATS
-from ..base.errors import InputError
-from ..programs.program import Term
-from ..schemes.scheme import Scheme
+from ...arithmetic.ieee import FORMATS
+from ...base.errors import InputError
+from ...programs.program import Term
+from ...schemes.scheme import Scheme
 
 #: How a comment starts to say which matrices a scheme is for. Loading a graph reads it back.
 ON_INTERVAL = "Only for matrices that are close to normal, with their spectrum in"

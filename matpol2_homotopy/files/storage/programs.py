@@ -11,14 +11,14 @@ from typing import Any
 
 from flint import acb, arb
 
-from ..arithmetic.balls import bits_for, to_ball, working_precision
-from ..arithmetic.exact import Exact, fraction_text, from_text
-from ..base.errors import InputError
-from ..base.limits import quoted
-from ..programs.program import Combination, Program, Step, Term
-from ..schemes.carried import MAX_STEPS, ProgramForm
-from ..schemes.form import Form
-from ..schemes.scheme import Scheme
+from ...arithmetic.balls import bits_for, to_ball, working_precision
+from ...arithmetic.exact import Exact, fraction_text, from_text
+from ...base.errors import InputError
+from ...base.limits import quoted
+from ...programs.program import Combination, Program, Step, Term
+from ...schemes.carried import MAX_STEPS, ProgramForm
+from ...schemes.form import Form
+from ...schemes.scheme import Scheme
 
 _PARTS = ("left", "right", "addend")
 _TERM = re.compile(r"(?:c([0-9]{1,6})\*)?(\w+)")

@@ -4,14 +4,14 @@ import hashlib
 import json
 from typing import Any
 
-from ..base.atomic import PathLike, write_file
-from ..base.errors import InputError
-from ..base.limits import MAX_FILE_BYTES, shortened
-from ..reading.arrays import is_mat
-from ..reading.source import decode, naming, read_bytes
-from ..schemes.matlab import from_mat
-from ..schemes.scheme import Scheme
-from ..solving.result import Result
+from ...base.atomic import PathLike, write_file
+from ...base.errors import InputError
+from ...base.limits import MAX_FILE_BYTES, shortened
+from ...reading.arrays import is_mat
+from ...reading.source import decode, naming, read_bytes
+from ...schemes.scheme import Scheme
+from ...solving.result import Result
+from ..matlab import from_mat
 from .graphs import from_graph, is_graph
 from .results import read_result, result_format, write_result
 from .schemes import read_polynomial, read_scheme, scheme_format, write_polynomial, write_scheme

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from flint import acb_poly
 
-from ..arithmetic.balls import bits_for, midpoint, snap, to_ball, working_precision
-from ..arithmetic.exact import Exact, round_to_digits
-from ..base.cautions import warning
-from ..base.errors import InputError
-from ..base.limits import (
+from ...arithmetic.balls import bits_for, midpoint, snap, to_ball, working_precision
+from ...arithmetic.exact import Exact, round_to_digits
+from ...base.cautions import warning
+from ...base.errors import InputError
+from ...base.limits import (
     DEFAULT_DIGITS,
     MAX_DIGITS,
     MAX_POLYNOMIAL_BYTES,
@@ -20,13 +20,13 @@ from ..base.limits import (
     positive_number,
     quoted,
 )
+from ...polynomials import Polynomial
+from ...polynomials.bases import Interval
+from ...programs.program import ARGUMENT, IDENTITY, Program
+from ...reading.numbers import read_number
+from ...schemes.carried import MAX_TERMS, Builder
+from ...schemes.scheme import Scheme
 from ..export.common import ON_INTERVAL, WITHIN_RADIUS
-from ..polynomials import Polynomial
-from ..polynomials.bases import Interval
-from ..programs.program import ARGUMENT, IDENTITY, Program
-from ..reading.numbers import read_number
-from ..schemes.carried import MAX_TERMS, Builder
-from ..schemes.scheme import Scheme
 from .programs import check_expansion_size
 
 _TYPE = re.compile(r"^[ \t]*+graph_coeff_type *+=(.*)", re.MULTILINE)

@@ -1,10 +1,10 @@
 """A scheme as code or data for other tools."""
 
-from ..base.choices import TARGETS
-from ..base.errors import InputError
-from ..base.limits import one_of
-from ..schemes.matlab import to_mat
-from ..schemes.scheme import Scheme
+from ...base.choices import TARGETS
+from ...base.errors import InputError
+from ...base.limits import one_of
+from ...schemes.scheme import Scheme
+from ..matlab import to_mat
 from .c import c
 from .cgr import cgr
 from .names import DEFAULT_NAME, check_function_name

@@ -1,1 +1,0 @@
-"""The stages of `plan`: its input, its search, and the warnings on what it chose."""

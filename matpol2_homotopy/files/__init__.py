@@ -1,0 +1,1 @@
+"""Schemes and results as files: saved, loaded, and exported as code."""
