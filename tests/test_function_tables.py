@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 import scipy.linalg
 from support import ROOT, U, relative_error, run_counted
+from taylor_table import proved_theta, taylor_table, theta
 
 from matpol2_homotopy import expm
 from matpol2_homotopy.functions.norms import power_bound, two_norm
 from matpol2_homotopy.functions.tables import read_table
-from matpol2_homotopy.functions.taylor_table import proved_theta, taylor_table, theta
 from matpol2_homotopy.programs.arrays import frobenius
 
 FUNCTIONS = {

@@ -11,10 +11,10 @@ from fractions import Fraction
 from itertools import zip_longest
 
 import numpy as np
+from taylor_table import SERIES
 
 from matpol2_homotopy import SolverError
 from matpol2_homotopy.arithmetic.exact import round_to_digits
-from matpol2_homotopy.functions.taylor_table import SERIES
 from matpol2_homotopy.schemes.carried import Builder
 from matpol2_homotopy.schemes.measures.expansion import expand
 

@@ -4,10 +4,10 @@ import json
 from dataclasses import astuple
 
 from fit_exp import fit
+from taylor_table import SERIES, proved_theta
 
 from matpol2_homotopy import plan
 from matpol2_homotopy.arithmetic.exact import decimal_text
-from matpol2_homotopy.functions.taylor_table import SERIES, proved_theta
 from matpol2_homotopy.schemes.measures.expansion import expand
 
 DIGITS = 32

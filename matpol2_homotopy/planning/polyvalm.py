@@ -13,7 +13,7 @@ from ..base.limits import DEFAULT_DIGITS, MAX_GROWTH
 from ..base.work import Work
 from ..polynomials import Polynomial
 from ..polynomials.bases import NOTABLE_LOSS, BasisSeries
-from ..programs import array_api as standard
+from ..programs import array_api
 from ..programs.evaluate import Operand, as_operand, precision_of
 from ..reading.polynomials.read import as_polynomial
 from ..schemes.measures.check import Check, Finding
@@ -106,7 +106,7 @@ def _workload(operand: Operand) -> tuple[Precision, float]:
     """The precision, and a product's seconds to a power of two; 0 where they cannot be known."""
     matrix = operand.matrix
     if operand.identity is not None:
-        return standard.precision(matrix) if standard.conforms(matrix) else "double", 0.0
+        return array_api.precision(matrix) if array_api.conforms(matrix) else "double", 0.0
     # Twice the bytes take twice as long, and complex numbers twice as long again.
     flops = 2 * matrix.size * matrix.shape[-1] * matrix.itemsize / 8 * (1 + np.iscomplexobj(matrix))
     return precision_of(matrix.dtype), 2.0 ** math.floor(math.log2(flops / _FLOPS + 1e-3))
@@ -137,9 +137,9 @@ def _series(
             return value, finding
     if unit is None:
         unit = np.broadcast_to(np.eye(matrix.shape[-1], dtype=matrix.dtype), matrix.shape)
-    if standard.conforms(matrix):
-        value = series.clenshaw(*map(standard.widened, (matrix, unit)), scalar, operator.matmul)
-        value = standard.narrowed(value, matrix)
+    if array_api.conforms(matrix):
+        value = series.clenshaw(*map(array_api.widened, (matrix, unit)), scalar, operator.matmul)
+        value = array_api.narrowed(value, matrix)
     else:
         value = series.clenshaw(matrix, unit, scalar, operator.matmul)
     return value, judge.examine(matrix, value) if judge else None

@@ -13,7 +13,7 @@ import numpy as np
 from ..arithmetic.balls import to_mpmath
 from ..arithmetic.exact import Exact, scientific_text
 from ..arithmetic.ieee import FORMATS
-from . import array_api as standard
+from . import array_api
 from .arrays import ShapeError as ShapeError
 from .arrays import as_square_array, floating, order
 from .arrays import precision_of as precision_of
@@ -44,9 +44,11 @@ def as_operand(matrix: Any, identity: Any = None) -> Operand:
         matrix = matrix.tocsr().astype(floating(matrix.dtype))
         unit = type(matrix)(sparse.identity(order(matrix.shape), matrix.dtype))
         return Operand(matrix, unit, _double)
-    if standard.conforms(matrix):
-        matrix = standard.as_floating(matrix)
-        return Operand(matrix, standard.identity(matrix) if identity is None else identity, _double)
+    if array_api.conforms(matrix):
+        matrix = array_api.as_floating(matrix)
+        return Operand(
+            matrix, array_api.identity(matrix) if identity is None else identity, _double
+        )
     if identity is not None and type(matrix) is not np.ndarray:
         return Operand(matrix, identity, _double)
     array = as_square_array(matrix)
@@ -85,8 +87,8 @@ class Evaluator:
         if identity is None:
             return self.dense(matrix)
         weights = self.doubles if scalar is _double else [scalar(x) for x in self._weights]
-        if standard.conforms(matrix):
-            return standard.run(self._program, weights, matrix, identity, self._fits_single)
+        if array_api.conforms(matrix):
+            return array_api.run(self._program, weights, matrix, identity, self._fits_single)
         if not hasattr(identity, "__rmul__"):
             weights = [_OnTheRight(weight) for weight in weights]
         if getattr(matrix, "format", None) != "csr":

@@ -21,7 +21,7 @@ from ...arithmetic.ieee import FORMATS, Precision
 from ...base.cautions import Caution
 from ...polynomials.bases import BasisSeries, Interval
 from ...polynomials.sizes import log_largest_value
-from ...programs import array_api as standard
+from ...programs import array_api
 from ...programs.arrays import frobenius, precision_of
 from ..carried import ProgramForm
 from .growth import log_magnitudes
@@ -72,7 +72,7 @@ class Check:
         if (value := visible(result)) is None or (matrix := visible(matrix)) is None:
             return None
         precision = precision_of(value.dtype)
-        roundoff = max(FORMATS[precision].unit_roundoff, standard.roundoff(result))
+        roundoff = max(FORMATS[precision].unit_roundoff, array_api.roundoff(result))
         limit = max(TOLERATED[precision], 16 * roundoff, self._accepted)
         root, norm = math.sqrt(value.shape[-1]), frobenius(entries(value))
         if self._is_within(matrix, FORMATS[precision].unit_roundoff, limit * norm):

@@ -15,7 +15,7 @@ import numpy as np
 
 from ...arithmetic.ieee import FORMATS
 from ...polynomials.bases import BasisSeries
-from ...programs import array_api as standard
+from ...programs import array_api
 from ...programs.arrays import diagonal, frobenius
 from ...programs.program import ARGUMENT, IDENTITY, Combination, Program
 
@@ -27,14 +27,14 @@ _double = FORMATS["double"].round
 
 def visible(matrix: Any) -> Any:
     """As a NumPy or sparse array of floats; None for an object, or on a device or under a trace."""
-    if standard.conforms(matrix):
+    if array_api.conforms(matrix):
         torch = sys.modules.get("torch")
         if torch and isinstance(matrix, torch.Tensor):
             if torch.compiler.is_compiling() or torch.jit.is_tracing():
                 return None
             matrix = matrix.detach().resolve_conj().resolve_neg()
         with suppress(AttributeError, BufferError, RuntimeError, TypeError, ValueError):
-            matrix = np.from_dlpack(standard.widened(matrix))
+            matrix = np.from_dlpack(array_api.widened(matrix))
     seen = type(matrix) is np.ndarray or getattr(matrix, "format", None) == "csr"
     return matrix if seen and matrix.dtype.kind in "fc" and 0 not in matrix.shape else None
 

@@ -1,7 +1,6 @@
 """The functions' tables as exact schemes, and the proof of the norm θ that each one reaches.
 
 A proof starts from the scheme's exact expansion, and bounds an infinite series in ball arithmetic.
-The functions do not import this module; tools/regenerate.py and the tests do.
 """
 
 import math
@@ -11,14 +10,14 @@ from typing import NamedTuple
 
 from flint import arb, arb_poly, fmpq_poly
 
-from ..arithmetic.balls import working_precision
-from ..arithmetic.exact import Exact, to_fmpq
-from ..arithmetic.ieee import FORMATS, Precision
-from ..reading.polynomials.read import as_polynomial
-from ..schemes.carried import ProgramForm
-from ..schemes.measures.expansion import expand
-from ..schemes.scheme import Scheme
-from .tables import read_table
+from matpol2_homotopy.arithmetic.balls import working_precision
+from matpol2_homotopy.arithmetic.exact import Exact, to_fmpq
+from matpol2_homotopy.arithmetic.ieee import FORMATS, Precision
+from matpol2_homotopy.functions.tables import read_table
+from matpol2_homotopy.reading.polynomials.read import as_polynomial
+from matpol2_homotopy.schemes.carried import ProgramForm
+from matpol2_homotopy.schemes.measures.expansion import expand
+from matpol2_homotopy.schemes.scheme import Scheme
 
 _TERMS = 200  # that are summed; the bound on the others is then far below the roundoff
 
