@@ -16,8 +16,8 @@ import numpy as np
 from flint import arb, arb_mat, arb_poly, ctx, fmpq_mat, fmpq_poly
 
 from matpol2_homotopy import count, solve
+from matpol2_homotopy.algebra.reduced import toeplitz_rows
 from matpol2_homotopy.arithmetic.exact import to_fraction
-from matpol2_homotopy.arithmetic.series import toeplitz_rows
 
 from . import small_polynomials
 from .common import publish, table

@@ -1,1 +1,1 @@
-"""The algebra between a polynomial and its schemes."""
+"""The equations of a scheme: their reduction, their order, their text and their root counts."""

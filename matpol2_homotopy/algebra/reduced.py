@@ -108,3 +108,12 @@ class ReducedSystem:
 
     def __repr__(self) -> str:
         return f"<ReducedSystem: {self.s} equations in {', '.join(self.unknowns)}>"
+
+
+def toeplitz_rows(s: int) -> list[list[int]]:
+    """Which coefficient of π/ω² stands at each place of the Jacobian.
+
+    With ω = a + t^s·u, the equations are [t^k] π/ω = 0 for k = 4s..5s−1, and their Jacobian is the
+    Toeplitz matrix −[t^(k−s−j)] π/ω².
+    """
+    return [[3 * s + i - j for j in range(s)] for i in range(s)]

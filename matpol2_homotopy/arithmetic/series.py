@@ -1,8 +1,4 @@
-"""The reduced system in series form, written once for any kind of number.
-
-With ω = a + t^s·u, the equations are [t^k] π/ω = 0 for k = 4s..5s−1, and their Jacobian is the
-Toeplitz matrix −[t^(k−s−j)] π/ω². Series are ascending lists that start with 1.
-"""
+"""Power series as ascending lists that start with 1, for any kind of number."""
 
 import operator
 from collections.abc import Callable, Iterable, Sequence
@@ -35,8 +31,3 @@ def nth_root(series: Sequence[Any], m: int, terms: int | None = None) -> list[An
         for i, (power, part) in enumerate(zip(higher, parts, strict=True), 2):
             power.append(part + i * root[-1])
     return root
-
-
-def toeplitz_rows(s: int) -> list[list[int]]:
-    """Which coefficient of π/ω² stands at each place of the Jacobian."""
-    return [[3 * s + i - j for j in range(s)] for i in range(s)]

@@ -46,7 +46,7 @@ def deepen(standings: Standings, seed: int, work: Work) -> None:
         ps_bound = Target(assembly.series.coefficients, plain.interval).ps_bound
         allowed = max(_INTERVAL_BOUND / ps_bound, _INTERVAL_GROWTH)
         limit = min(limit, allowed * max(1, limit / MAX_GROWTH))
-    ladder = _Ladder(assembly, standings, limit, ps_bound, random.Random(seed), work)
+    ladder = _Climb(assembly, standings, limit, ps_bound, random.Random(seed), work)
 
     work.announce("looking for exact structure")
     whole, structures = Leaf(assembly.series), recipes(assembly.series, _hoped_cost, work)
@@ -99,7 +99,7 @@ class _Offer(NamedTuple):
 
 
 @dataclass
-class _Ladder:
+class _Climb:
     assembly: Assembly
     standings: Standings
     limit: float

@@ -1,1 +1,1 @@
-"""Matrix functions built on the schemes: `expm`, `cosm`, `sinm`, `logm` and `polyvalm`."""
+"""Matrix functions built on the schemes: `expm`, `cosm`, `sinm` and `logm`."""

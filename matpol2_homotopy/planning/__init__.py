@@ -1,1 +1,1 @@
-"""The candidates that `plan` chooses among, and the forms that `solve` lists beside the 6s form."""
+"""`plan` and `polyvalm`: the cheapest scheme that is safe, and the warnings on it."""

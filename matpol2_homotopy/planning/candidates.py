@@ -14,8 +14,7 @@ from ..arithmetic.ieee import Precision
 from ..base.errors import SolverError
 from ..base.limits import DEFAULT_DIGITS
 from ..base.work import Work
-from ..forms.degree20 import Degree20
-from ..forms.four_s import FourS
+from ..forms import DIRECT_FORMS
 from ..forms.landscape import Landscape
 from ..forms.six_s import schemes_of_root
 from ..forms.wide import wide_cores
@@ -27,9 +26,6 @@ from ..schemes.form import Form
 from ..schemes.scheme import Scheme
 from ..schemes.settle import solver_errors
 from ..schemes.strides import inner_coefficients, splits
-
-#: The forms that need no path tracking.
-DIRECT_FORMS = {form.kind: form for form in (FourS, Degree20)}
 
 # Each step in s triples the roots of the 6s forms, and 4s at s = 40 covers degree 1000.
 _LARGEST_S = {"6s": 7, "degree20": 2, "4s": 40, "wide": 7}

@@ -23,7 +23,7 @@ _SMALL = 2**18  # entries in all the rows of a stack that is kept
 _SQUARE = ARGUMENT, ARGUMENT
 
 
-class _Table(NamedTuple):
+class _NumericPass(NamedTuple):
     """A pass in numbers: its outputs are weights · stack[rows] + constants · I."""
 
     rows: slice
@@ -31,7 +31,7 @@ class _Table(NamedTuple):
     constants: np.ndarray
 
 
-def _table(operation: Pass, place: dict[str, int], dtype: np.dtype) -> _Table:
+def _table(operation: Pass, place: dict[str, int], dtype: np.dtype) -> _NumericPass:
     """The identity is a row like any other if it has a place, and otherwise gives the constants."""
     used = [place[node] for terms in operation.sums.values() for node in terms if node in place]
     low, high = min(used, default=0), max(used, default=-1) + 1
@@ -39,7 +39,7 @@ def _table(operation: Pass, place: dict[str, int], dtype: np.dtype) -> _Table:
     for row, terms in zip(table, operation.sums.values(), strict=True):
         for node, weight in terms.items():
             row[place[node] - low if node in place else -1] = weight
-    return _Table(slice(low, high), table[:, :-1].copy(), table[:, -1])
+    return _NumericPass(slice(low, high), table[:, :-1].copy(), table[:, -1])
 
 
 def _flat(stack: np.ndarray, dtype: np.dtype) -> np.ndarray:
@@ -109,7 +109,7 @@ def _scale(source: np.ndarray, factor: float, target: np.ndarray) -> None:
         np.multiply(source, factor, out=target)
 
 
-def _combine(table: _Table, stack: np.ndarray, outputs: list[np.ndarray]) -> None:
+def _combine(table: _NumericPass, stack: np.ndarray, outputs: list[np.ndarray]) -> None:
     """Chunk by chunk, so that an output may lie on a row that is read."""
     sources = _flat(stack, table.weights.dtype)[table.rows]
     targets = [output.reshape(-1).view(sources.dtype) for output in outputs]

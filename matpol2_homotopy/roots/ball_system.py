@@ -6,9 +6,8 @@ from collections.abc import Sequence
 
 from flint import acb, acb_mat, acb_series
 
-from ..algebra.reduced import ReducedSystem
+from ..algebra.reduced import ReducedSystem, toeplitz_rows
 from ..arithmetic.balls import to_ball
-from ..arithmetic.series import toeplitz_rows
 
 
 class BallSystem:

@@ -29,10 +29,9 @@ from fractions import Fraction
 import numpy as np
 from flint import acb, arb
 
-from ..algebra.reduced import ReducedSystem
+from ..algebra.reduced import ReducedSystem, toeplitz_rows
 from ..arithmetic.balls import working_precision
 from ..arithmetic.exact import Exact, exact
-from ..arithmetic.series import toeplitz_rows
 from .columns import divide, multiply, solve
 from .compensated import defect
 from .enclosure import ACCURACY, LEAST_BITS, Enclosure

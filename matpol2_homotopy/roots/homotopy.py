@@ -16,10 +16,9 @@ from typing import Any, Protocol
 import numpy as np
 from flint import acb
 
-from ..algebra.reduced import ReducedSystem
+from ..algebra.reduced import ReducedSystem, toeplitz_rows
 from ..arithmetic.balls import to_ball, working_precision
 from ..arithmetic.exact import log_abs
-from ..arithmetic.series import toeplitz_rows
 from .columns import divide, solve
 
 _PLAIN_RANGE = 4.0  # a magnitude within e^±4 is reached along a straight line

@@ -7,9 +7,9 @@ from typing import Any
 import mpmath
 from flint import acb, acb_mat, arb
 
-from ..algebra.reduced import ReducedSystem
+from ..algebra.reduced import ReducedSystem, toeplitz_rows
 from ..arithmetic.balls import snap, to_mpmath, working_precision
-from ..arithmetic.series import divide, toeplitz_rows
+from ..arithmetic.series import divide
 from .ball_system import BallSystem, approximate_solve
 from .certify import certify
 from .enclosure import Enclosure

@@ -1,1 +1,1 @@
-"""The scheme type: its forms, cost, stability, evaluation and storage."""
+"""The scheme type, the patterns of its forms, and the builder of any other."""

@@ -92,7 +92,7 @@ class Form:
         return ", ".join(parts)
 
 
-class _Builder:
+class _PatternSteps:
     """Steps in order, with each power made when it is first asked for."""
 
     def __init__(self, form: Form) -> None:
@@ -147,7 +147,7 @@ def addition_chain(target: int, known: set[int]) -> list[tuple[int, int]]:
 
 @lru_cache(maxsize=1024)
 def _program(form: Form) -> Program:
-    build, s, q = _Builder(form), form.s, form.q
+    build, s, q = _PatternSteps(form), form.s, form.q
     if form.scale:
         build.multiple("B", Fraction(2) ** -form.scale, ARGUMENT)
     if s == 0:  # a monomial needs no product for its coefficient

@@ -11,7 +11,7 @@ from ..base.choices import FORMS, RANKS, SOLVERS
 from ..base.errors import InputError, Interrupted
 from ..base.limits import DEFAULT_DIGITS, one_of, positive_number, whole_number
 from ..base.work import CTRL_C, Progress, start_work
-from ..planning.candidates import DIRECT_FORMS
+from ..forms import DIRECT_FORMS
 from ..polynomials import Polynomial
 from ..reading.polynomials.read import as_polynomial
 from ..roots.search import Solver, count_with_certificates, refuse_if_too_large

@@ -70,7 +70,7 @@ def _read_terms(text: str) -> Combination:
 
 
 @dataclass(frozen=True)
-class _Size:
+class _DecimalBound:
     """A bound on a polynomial whose coefficients are finite decimals."""
 
     degree: int
@@ -86,25 +86,29 @@ class _Size:
         if bits > _LARGEST or self.made[0] > _TOTAL:
             raise InputError("its program is too large to be checked by exact expansion")
 
-    def __add__(self, other: _Size) -> _Size:
+    def __add__(self, other: _DecimalBound) -> _DecimalBound:
         degree, places = max(self.degree, other.degree), max(self.places, other.places)
-        return _Size(degree, max(self.above, other.above) + 1, places, self.made)
+        return _DecimalBound(degree, max(self.above, other.above) + 1, places, self.made)
 
-    def __mul__(self, other: _Size) -> _Size:
+    def __mul__(self, other: _DecimalBound) -> _DecimalBound:
         degree, places = self.degree + other.degree, self.places + other.places
-        return _Size(degree, self.above + other.above, places, self.made)
+        return _DecimalBound(degree, self.above + other.above, places, self.made)
 
 
 def check_expansion_size(program: Program, weights: Sequence[Exact]) -> None:
     """Refuse a program whose numbers would grow too long: squaring a constant adds no degree."""
     made = [0.0]
 
-    def size(weight: Exact) -> _Size:
+    def size(weight: Exact) -> _DecimalBound:
         parts = weight.real, Fraction(weight.imag)
         above = max(math.ceil(abs(part)).bit_length() for part in parts)
-        return _Size(0, above, max(map(_decimal_places, parts)), made)
+        return _DecimalBound(0, above, max(map(_decimal_places, parts)), made)
 
-    program.run([size(weight) for weight in weights], _Size(1, 0, 0, made), _Size(0, 0, 0, made))
+    program.run(
+        [size(weight) for weight in weights],
+        _DecimalBound(1, 0, 0, made),
+        _DecimalBound(0, 0, 0, made),
+    )
 
 
 def misses_at_a_point(scheme: Scheme) -> bool:
