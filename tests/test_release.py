@@ -7,6 +7,9 @@ import importlib
 import inspect
 import json
 import pickle
+import pickletools
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -66,6 +69,29 @@ def test_a_released_file_opens_whole_and_runs(path):
 def test_a_released_pickle_loads_whole_and_runs(path):
     """Each was pickled after a call, so it holds that release's compiled program too."""
     assert_is_the_file_and_runs(pickle.loads(path.read_bytes()), path.with_suffix(".json"))
+
+
+@pytest.mark.parametrize("path", sorted(DATA.glob("release-*/*.pickle")), ids=file_name)
+def test_a_new_pickle_holds_data_and_no_evaluator(path):
+    item = pickle.loads(path.read_bytes())
+    getattr(item, "best", item).evaluator(np.eye(2))
+    content = pickle.dumps(item)
+    words = {word for _, word, _ in pickletools.genops(content) if isinstance(word, str)}
+    assert not words & {"Evaluator", "DenseProgram", "SchemeCheck", "Target"}
+    assert_is_the_file_and_runs(pickle.loads(content), path.with_suffix(".json"))
+
+
+def test_an_old_module_does_not_hide_the_function_of_its_name():
+    program = """
+import matpol2_homotopy.plan, matpol2_homotopy.export, matpol2_homotopy.errors
+from matpol2_homotopy.solve import *
+from matpol2_homotopy.polynomials import NAMES, Polynomial, as_polynomial
+import matpol2_homotopy as m
+assert (m.solve, m.count, m.as_polynomial) == (solve, count, as_polynomial)
+assert m.plan.__name__ == "plan" and m.export.__name__ == "export"
+assert m.errors.InputError is m.InputError
+"""
+    assert subprocess.run([sys.executable, "-c", program], cwd=ROOT).returncode == 0
 
 
 def test_a_released_mat_file_opens():

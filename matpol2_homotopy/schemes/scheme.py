@@ -27,6 +27,8 @@ from .measures.probe import visible
 from .measures.verdict import STABLE_ERROR as STABLE_ERROR
 from .measures.verdict import Measures
 
+_MACHINERY = {"evaluator", "checker", "_target"}
+
 
 class Errors(NamedTuple):
     """The paper's ε with the coefficients as stored, and rounded to each IEEE format."""
@@ -310,6 +312,13 @@ class Scheme:
         scheme = self if precision == self.precision else replace(self, precision=precision)
         _ = scheme.roundoffs, scheme.growth
         return scheme
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Its fields and measures. What a call has compiled is made again."""
+        return {name: x for name, x in vars(self).items() if name not in _MACHINERY}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update((name, x) for name, x in state.items() if name not in _MACHINERY)
 
     def _repr_html_(self) -> str:
         caption = f"Degree {self.degree} in {self.products} products (PS: {self.ps_products})"
