@@ -44,6 +44,17 @@ class RootCount:
 
     The count is made modulo primes, and is right for all but finitely many of those.
 
+    Attributes
+    ----------
+    dimension : int
+        Of the solution set: 0 if all roots are isolated, −1 if there is none.
+    multiplicities : tuple of pairs
+        Pairs of a multiplicity and the number of distinct roots that have it.
+    engine : str
+        "msolve" or "sympy".
+    primes : tuple of int
+        Those that agreed on the count.
+
     Examples
     --------
     >>> from matpol2_homotopy import count
@@ -52,13 +63,9 @@ class RootCount:
     (True, 12, ((1, 7), (5, 1)))
     """
 
-    #: Of the solution set: 0 if all roots are isolated, −1 if there is none.
     dimension: int
-    #: Pairs of a multiplicity and the number of distinct roots that have it.
     multiplicities: tuple[tuple[int, int], ...]
-    #: "msolve" or "sympy".
     engine: str
-    #: Those that agreed on the count.
     primes: tuple[int, ...]
 
     @property

@@ -23,12 +23,12 @@ class ReducedSystem:
     π is the reversed polynomial, made monic, with t replaced by t/ρ. A root u gives the
     scheme's coefficients c_(2s−j) = λ·ρ^(s+j)·u_j, where λ³ = p_m.
 
-    Parameters
+    Attributes
     ----------
-    pi : tuple of exact numbers
+    pi : tuple of Fraction or Gaussian
         The first 5s coefficients of π, starting with 1.
-    rho : Fraction, optional
-        The scale ρ that they were divided by.
+    rho : Fraction
+        The scale ρ, a power of two that brings most roots near 1.
 
     Examples
     --------
@@ -40,9 +40,7 @@ class ReducedSystem:
     (Fraction(8, 1), (Fraction(1, 1), Fraction(1, 2)))
     """
 
-    #: The coefficients of π, of which 5s matter.
     pi: tuple[Exact, ...]
-    #: A power of two that brings most roots near 1.
     rho: Fraction = Fraction(1)
 
     @classmethod

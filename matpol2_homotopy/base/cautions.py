@@ -16,6 +16,11 @@ class Caution(str):
     kind : str
         A word for programs to test; docs/api.md lists them.
 
+    Attributes
+    ----------
+    kind : str
+        The word that names the cause.
+
     Examples
     --------
     >>> from matpol2_homotopy import plan
@@ -23,7 +28,6 @@ class Caution(str):
     ['underflow']
     """
 
-    #: The word that names the cause.
     kind: str
 
     def __new__(cls, text: str, kind: str) -> Self:

@@ -59,7 +59,7 @@ class Interrupted(KeyboardInterrupt):
 
     It is a `KeyboardInterrupt`, so a program that does not catch it stops as usual.
 
-    Parameters
+    Attributes
     ----------
     result : Result or Scheme
         From `solve`, the `Result` so far, marked incomplete. From `plan`, the best `Scheme` so far.
@@ -77,7 +77,6 @@ class Interrupted(KeyboardInterrupt):
     False
     """
 
-    #: What had been found: a `Result` from `solve`, a `Scheme` from `plan`.
     result: Any
 
     def __init__(self, result: Any) -> None:

@@ -26,11 +26,12 @@ _SPREAD = 0.1
 class Family(NamedTuple):
     """Infinitely many schemes that share one root, because some of their coefficients are free.
 
-    Parameters
+    Attributes
     ----------
     member : Scheme
+        The listed scheme that stands for it, which has about its least growth.
     dimension : int
-        See each member.
+        How many coefficients are free.
 
     Examples
     --------
@@ -40,9 +41,7 @@ class Family(NamedTuple):
     [(1, 1), (2, 1)]
     """
 
-    #: The listed scheme that stands for it, which has about its least growth.
     member: Scheme
-    #: How many coefficients are free.
     dimension: int
 
 

@@ -16,10 +16,18 @@ class Approximation:
 
     `plan` makes one when it starts from a function; it is the scheme's `approximation`.
 
-    Parameters
+    Attributes
     ----------
-    error, is_bound, where, curve, tolerance
-        See each member.
+    error : float
+        The largest distance over the range, divided by the function's largest value there.
+    is_bound : bool
+        Whether `error` is a proven bound. If not, it is an estimate from samples.
+    where : (float, float) or float
+        The range: an interval, or the radius r of ‖A‖ ≤ r.
+    curve : tuple of pairs
+        Points of the range and the distance at each, for a plot. A saved file does not keep them.
+    tolerance : float or None
+        The error that was asked for, if any. A call of the scheme is judged beside it.
 
     Examples
     --------
@@ -28,15 +36,10 @@ class Approximation:
     at most 9.88e-17 of the function's largest value for norm(A) <= 0.25 (a bound)
     """
 
-    #: The largest distance over the range, divided by the function's largest value there.
     error: float
-    #: Whether `error` is a proven bound. If not, it is an estimate from samples.
     is_bound: bool
-    #: The range: an interval, or the radius r of ‖A‖ ≤ r.
     where: Interval | float
-    #: Points of the range and the distance at each, for a plot. A saved file does not keep them.
     curve: tuple[tuple[float, float], ...] = field(default=(), compare=False, repr=False)
-    #: The error that was asked for, if any. A call of the scheme is judged beside it.
     tolerance: float | None = field(default=None, compare=False)
 
     def __str__(self) -> str:
@@ -68,14 +71,22 @@ class _Powers:
 class Polynomial:
     """p_0 + p_1 x + ... + p_m x^m with exact coefficients, trailing zeros kept as given.
 
-    `as_polynomial` makes one from anything else, and checks it.
+    `as_polynomial` makes one from anything else, and checks it. Only `coefficients` are compared.
 
-    Parameters
+    Attributes
     ----------
     coefficients : tuple of Fraction or Gaussian
-        In ascending powers of x.
-    name, rounded_to, notes, origin, approximation : optional
-        Where it came from; see each member. They play no part in comparisons.
+        p_0 to p_m.
+    name : str
+        What the user called it. This is the user's text: escape it wherever it is written.
+    rounded_to : int or None
+        The digits kept of irrational coefficients; None if nothing was rounded.
+    notes : tuple of str
+        What was skipped or assumed in reading it.
+    origin : BasisSeries or None
+        The series it was converted from, if it came in another basis or on another interval.
+    approximation : Approximation or None
+        Its distance from the function that `plan` made it from, if any.
 
     Examples
     --------
@@ -88,17 +99,11 @@ class Polynomial:
     ['-1/4', '1', '1/4']
     """
 
-    #: p_0 to p_m.
     coefficients: _Powers = _Powers()
-    #: What the user called it. This is the user's text: escape it wherever it is written.
     name: str = field(default="", compare=False)
-    #: The digits kept of irrational coefficients; None if nothing was rounded.
     rounded_to: int | None = field(default=None, compare=False)
-    #: What was skipped or assumed in reading it.
     notes: tuple[str, ...] = field(default=(), compare=False)
-    #: The series it was converted from, if it came in another basis or on another interval.
     origin: BasisSeries | None = field(default=None, compare=False, repr=False)
-    #: Its distance from the function that `plan` made it from, if any.
     approximation: Approximation | None = field(default=None, compare=False, repr=False)
 
     @classmethod

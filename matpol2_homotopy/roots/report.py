@@ -11,6 +11,15 @@ import mpmath
 class Root(NamedTuple):
     """A root of the scaled system, to 53 bits. Only a simple root is certified.
 
+    Attributes
+    ----------
+    u : tuple of mpmath.mpc
+        The values of the unknowns u0, u1, … of `Result.system`.
+    real : bool
+        Whether it is a real root of a real system.
+    multiplicity : int
+        How many paths end at it.
+
     Examples
     --------
     >>> from matpol2_homotopy import solve
@@ -19,11 +28,8 @@ class Root(NamedTuple):
     (2, True, 1)
     """
 
-    #: The values of the unknowns u0, u1, … of `Result.system`.
     u: tuple[mpmath.mpc, ...]
-    #: Whether it is a real root of a real system.
     real: bool
-    #: How many paths end at it.
     multiplicity: int = 1
 
 
@@ -50,6 +56,27 @@ class Roots:
 
     It is a sequence of `Root`, which `solve` returns as `Result.roots`. `complete` is the verdict.
 
+    Attributes
+    ----------
+    values : tuple of Root
+        The roots themselves.
+    bound : Bound
+        How many there can be.
+    engine : str
+        The solver that ran first, such as "builtin" or "phcpack (phc)".
+    supplied : tuple of pairs
+        `by_solver`, as pairs.
+    dimension : int or None
+        Of the solution set, if a Gröbner basis was computed.
+    multiplicities : tuple of pairs
+        From that basis: pairs of a multiplicity and the number of roots that have it.
+    stopped : str or None
+        Why the work ended early, if it did.
+    warnings : tuple of str
+        A `Caution` for each thing that went wrong on the way, such as of kind "phcpack" or "count".
+    phcpack_seconds : float
+        The time spent on PHCpack, which `solver="builtin"` would save. Files do not keep it.
+
     Examples
     --------
     >>> from matpol2_homotopy import solve
@@ -60,23 +87,14 @@ class Roots:
     'generic'
     """
 
-    #: The roots themselves.
     values: tuple[Root, ...]
-    #: How many there can be.
     bound: Bound
-    #: The solver that ran first, such as "builtin" or "phcpack (phc)".
     engine: str
-    #: `by_solver`, as pairs.
     supplied: tuple[tuple[str, int], ...]
-    #: Of the solution set, if a Gröbner basis was computed.
     dimension: int | None = None
-    #: From that basis: pairs of a multiplicity and the number of roots that have it.
     multiplicities: tuple[tuple[int, int], ...] = ()
-    #: Why the work ended early, if it did.
     stopped: str | None = None
-    #: A `Caution` for each thing that went wrong on the way, such as of kind "phcpack" or "count".
     warnings: tuple[str, ...] = ()
-    #: The time spent on PHCpack, which `solver="builtin"` would save. Files do not keep it.
     phcpack_seconds: float = field(default=0.0, compare=False)
 
     @property

@@ -16,7 +16,7 @@ class Form:
     The core uses the powers of B^stride up to s. The tail has Q's q lowest coefficients, and they
     come first among a scheme's coefficients. Every field is stored in files as it is.
 
-    Parameters
+    Attributes
     ----------
     kind : {"ps", "4s", "6s", "wide", "degree20"}
         The core; docs/forms.md gives the formulas of each.

@@ -55,16 +55,27 @@ class Scheme:
     `interval` is for matrices that are close to normal and have their spectrum in it; any other is
     for all matrices, and its accuracy is in terms of ‖A‖.
 
-    Parameters
+    Attributes
     ----------
     polynomial : Polynomial
         What it evaluates.
     form : Form
         Its shape, which gives its `program`.
     coefficients : tuple of Fraction or Gaussian
-        The numbers in that program. The constructor does not check them; `expands_correctly` does.
-    digits, precision, radius, notes, interval, trials : optional
-        See each member.
+        Exact values of decimals with `digits` significant digits; 6s forms keep MATLAB's order.
+        The constructor does not check them; `expands_correctly` does.
+    digits : int
+        The significant digits of the coefficients.
+    precision : {"double", "single"}
+        The format that `stable` speaks of.
+    radius : float or None
+        The bound on ‖A‖ that `growth` assumes; None for any A.
+    notes : tuple of str
+        Lines that say how `plan` chose it.
+    interval : (float, float) or None
+        The real interval that must hold the spectrum, and on which it is measured; None for any A.
+    trials : tuple of Trial
+        What `plan` tried, for `plot_plan`. A saved file keeps only the `notes` on them.
 
     Examples
     --------
@@ -76,22 +87,14 @@ class Scheme:
     [[1.0, 1.0], [0.0, 1.0]]
     """
 
-    #: What it evaluates.
     polynomial: Polynomial
-    #: Its shape.
     form: Form
-    #: Exact values of decimals with `digits` significant digits; 6s forms keep MATLAB's order.
     coefficients: tuple[Exact, ...]
     digits: int = DEFAULT_DIGITS
-    #: The format that `stable` speaks of.
     precision: Precision = "double"
-    #: The bound on ‖A‖ that `growth` assumes; None for any A.
     radius: float | None = None
-    #: Lines that say how `plan` chose it.
     notes: tuple[str, ...] = field(default=(), compare=False)
-    #: The real interval that must hold the spectrum, and on which it is measured; None for any A.
     interval: Interval | None = None
-    #: What `plan` tried, for `plot_plan`. A saved file keeps only the `notes` on them.
     trials: tuple[Trial, ...] = field(default=(), compare=False)
 
     def __call__(self, matrix: Any, *, identity: Any = None, check: bool = True) -> Any:

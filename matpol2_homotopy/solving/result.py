@@ -27,11 +27,30 @@ class Result:
 
     `solve` and `load` make results. They are immutable, and display as tables in Jupyter.
     Texts number the schemes from 1, as the command line does: scheme 3 is ``schemes[2]``.
+    The constructor checks nothing.
 
-    Parameters
+    Attributes
     ----------
-    polynomial, s, roots, schemes, precision, rank, digits, complex, form, families
-        See each member. The constructor does not check them.
+    polynomial : Polynomial
+        What was solved for.
+    s : int
+        The highest power of A that the schemes store.
+    roots : Roots
+        The roots found, and whether they are all.
+    schemes : tuple of Scheme
+        In the order of `rank`.
+    precision : {"double", "single"}
+        The format that they are judged for.
+    rank : str
+        What the first scheme has least of.
+    digits : int
+        The significant digits that were asked for.
+    complex : bool
+        Whether complex schemes are listed too.
+    form : str
+        The kind of their core.
+    families : tuple of Family
+        The families of infinitely many schemes, of which only a few members can be listed.
 
     Examples
     --------
@@ -43,25 +62,15 @@ class Result:
     Stable in double precision, and safe on matrices
     """
 
-    #: What was solved for.
     polynomial: Polynomial
-    #: The highest power of A that the schemes store.
     s: int
-    #: The roots found, and whether they are all.
     roots: Roots
-    #: In the order of `rank`.
     schemes: tuple[Scheme, ...]
-    #: The format that they are judged for.
     precision: Precision
-    #: What the first scheme has least of.
     rank: Rank
-    #: The significant digits that were asked for.
     digits: int
-    #: Whether complex schemes are listed too.
     complex: bool
-    #: The kind of their core.
     form: Kind = "6s"
-    #: The families of infinitely many schemes, of which only a few members can be listed.
     families: tuple[Family, ...] = ()
 
     @property

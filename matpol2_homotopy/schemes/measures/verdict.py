@@ -15,11 +15,20 @@ STABLE_ERROR = 10  # in units of roundoff: the paper's threshold
 class Measures(NamedTuple):
     """What a verdict rests on. As text, it is the error and the growth.
 
-    Parameters
+    Attributes
     ----------
-    roundoffs, growth : float
-    precision, radius, in_range, interval : optional
-        See each member.
+    roundoffs : float
+        ε, in units of the roundoff u of `precision`.
+    growth : float
+        The largest G(r) for r up to `radius`.
+    precision : {"double", "single"}
+        The format that the scheme will run in.
+    radius : float or None
+        The bound on ‖A‖ that `growth` assumes; None for any A.
+    in_range : bool
+        Whether the format holds every coefficient, without overflow or underflow.
+    interval : (float, float) or None
+        Where the spectrum must lie, if both measures are of the values there.
 
     Examples
     --------
@@ -30,17 +39,11 @@ class Measures(NamedTuple):
     rounding error 5.55e-17 = 0.5u, growth 3e+04
     """
 
-    #: ε, in units of the roundoff u of `precision`.
     roundoffs: float
-    #: The largest G(r) for r up to `radius`.
     growth: float
-    #: The format that the scheme will run in.
     precision: Precision = "double"
-    #: The bound on ‖A‖ that `growth` assumes; None for any A.
     radius: float | None = None
-    #: Whether the format holds every coefficient, without overflow or underflow.
     in_range: bool = True
-    #: Where the spectrum must lie, if both measures are of the values there.
     interval: tuple[float, float] | None = None
 
     @property
