@@ -137,7 +137,7 @@ def test_plan_then_eval_then_export(cli):
     assert relative_error(np.loadtxt(output.splitlines()), truth) < 1e-15
     assert "outside the scheme's radius" in complaint
     assert cli("eval", "s.json", "a.csv", "-o", "p.npy")[:2] == (0, "")
-    assert np.array_equal(np.load("p.npy"), load("s.json")([[1, 2], [0, 3]]))
+    assert np.array_equal(np.load("p.npy"), load("s.json")([[1, 2], [0, 3]], check=False))
     cli("export", "s.json", "--to", "matlab", "-o", "taylor8.m")
     assert Path("taylor8.m").read_text().startswith("function P = taylor8(A)")
 

@@ -90,7 +90,12 @@ def test_a_kink_a_jump_or_a_spike_counts_in_the_error(source, function):
     series = np.polynomial.Chebyshev(np.array(scheme.polynomial.chebyshev((-1, 1)), float))
     error = abs(series(x) - values).max() / abs(values).max()
     assert error <= scheme.approximation.error < 1.2 * error
-    assert scheme([[-0.5]])[0, 0] == pytest.approx(function(-0.5), abs=0.05)
+    assert scheme([[-0.5]], check=False)[0, 0] == pytest.approx(function(-0.5), abs=0.05)
+
+
+def test_a_call_blames_a_fit_that_is_coarse():
+    with pytest.warns(RuntimeWarning, match="may be .* because the fit errs by up to 1 of"):
+        plan("sign", interval=(-1, 1), degree=40)([[1e-3]])
 
 
 @pytest.mark.parametrize("text", ["sqrt(x^2)", "1+x*(x^2)^1.5", "(x^3)^(1/3)", "cos(x)*(x^4)^0.25"])

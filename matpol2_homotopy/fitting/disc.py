@@ -67,7 +67,8 @@ def taylor_degree(formula: Formula, radius: float, accuracy: Accuracy) -> tuple[
                     f"x = {spot:.6g}; try a smaller radius, or --interval"
                 )
                 degree = _least_degree(errors + (rest := MARGIN * gap), accuracy)
-                if degree is None or (gap > spare and count < _TERMS[-1]):
+                may_wait = accuracy.degree is None and count < _TERMS[-1]
+                if degree is None or (gap > spare and may_wait):
                     continue  # the series may only have paused
         error = float(errors[degree] + (bound if is_bound else rest))
         signs = np.array([complex(to_ball(a).sgn()) for a in coefficients])

@@ -100,7 +100,7 @@ class Degree20(DirectForm):
         zeros = (zero for zero in self._zeros if not real_only or zero.ball.imag == 0)
         for w2, w1 in [*chain(*map(self._above, zeros)), *self._on_curve()]:
             if not real_only or w1.imag == 0:
-                yield from _Branch(self, self._pi, w2, w1).branches(real_only, families)
+                yield from _LastSteps(self, self._pi, w2, w1).branches(real_only, families)
 
     def _above(self, zero: Zero) -> list[tuple[acb, acb]]:
         """The (w_2, w_1) off the curve at a root of the resultant. A simple root has just one."""
@@ -150,7 +150,7 @@ class _Middle(NamedTuple):
     marks: Sequence[Sequence[acb]] = ()
 
 
-class _Branch:
+class _LastSteps:
     """Steps 4 and 5, for one W."""
 
     def __init__(self, form: Degree20, pi: Sequence[acb], w2: acb, w1: acb) -> None:

@@ -62,6 +62,8 @@ class Check:
 
     # The relative error that a fit's user has accepted, and the error that is always there.
     _accepted = _floor = 0.0
+    # The error of a fit that is too coarse to be accepted.
+    _coarse = 0.0
 
     def __init__(self, series: BasisSeries, where: Interval | float | None) -> None:
         self.series, self.where = series, where
@@ -95,7 +97,8 @@ class Check:
             fault, kind = "the result is not finite", "overflow"
         else:
             size = f"about {error:.1g}" if error < 0.3 else "about 1 or more"
-            fault, kind = f"the result's relative error is {size}", ""
+            verb = "may be" if self._coarse else "is"
+            fault, kind = f"the result's relative error {verb} {size}", ""
         cause = self._cause(finding, overflows=bool(kind))
         caution = Caution(f"{fault}, probably because {cause}", kind or cause.kind)
         warnings.warn(caution, RuntimeWarning, stacklevel=3)
@@ -125,6 +128,10 @@ class Check:
                 return Caution(f"the matrix is too far from normal for {place}", "domain")
         if overflows:
             return Caution("a term overflows", "overflow")
+        if self._coarse:
+            cause = f"the fit errs by up to {self._coarse:.1g} of the function's largest value"
+            advice = "raise the degree, or keep the spectrum away from where it errs"
+            return Caution(f"{cause}; {advice}", "tolerance")
         if isinstance(where, tuple):
             cause = "of cancellation: it is far smaller than the terms of the series"
             return Caution(f"{cause}; plan on a narrower interval", "conditioning")
@@ -158,6 +165,7 @@ class SchemeCheck(Check):
             series = replace(series, coefficients=(*series.coefficients, term))
         if fit:  # with no digit right, a result always warns
             self._accepted = min(_LEEWAY * max(fit.error, fit.tolerance or 0), 0.5)
+            self._coarse = fit.error if self._accepted < _LEEWAY * fit.error else 0.0
         super().__init__(series, where)
 
     def _is_within(self, matrix: Any, roundoff: float, allowed: Any) -> bool:
