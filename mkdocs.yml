@@ -1,0 +1,77 @@
+site_name: matpol2_homotopy
+site_description: Matrix polynomials in fewer products than Paterson–Stockmeyer
+
+# tools/site_hook.py adds the pages that lie outside docs/. Every page must be listed here.
+nav:
+  - Home: README.md
+  - Tutorial: tutorial.md
+  - Getting a scheme:
+      - plan.md
+      - chebyshev.md
+      - deep.md
+      - functions.md
+  - Listing every scheme:
+      - method.md
+      - forms.md
+      - roots.md
+      - phcpack.md
+      - matlab.md
+  - Reference:
+      - cli.md
+      - api.md
+      - reference.md
+      - input.md
+      - formats.md
+      - systems/README.md
+      - references.md
+  - Results:
+      - Overview: results.md
+      - Finding the roots: results/roots.md
+      - results/small-polynomials.md
+      - The deep search: results/deep.md
+      - atlas.md
+      - On an interval: results/chebyshev.md
+      - Evaluation and the matrix functions: results/functions.md
+      - results/reading.md
+      - paper.md
+  - Development:
+      - architecture.md
+      - CONTRIBUTING.md
+
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+theme:
+  name: material
+  font: false # the site fetches nothing from the network
+  features: [navigation.sections, navigation.footer, search.highlight, content.code.copy]
+
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc:
+      permalink: true
+
+hooks: [tools/site_hook.py]
+watch: [README.md, CONTRIBUTING.md, systems, matpol2_homotopy]
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            docstring_style: numpy
+            docstring_options:
+              warn_unknown_params: false # Caution takes its own in __new__, where griffe does not look
+            docstring_section_style: list
+            filters: ["!^_", "^__call__$"]
+            members_order: source
+            separate_signature: true
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
