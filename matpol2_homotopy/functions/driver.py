@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,15 +11,15 @@ import numpy as np
 from ..base.errors import InputError
 from ..programs.arrays import as_square_array, frobenius
 from ..programs.dense import DenseProgram
-from .norms import product
+from ..programs.products import HERMITIAN, TRIANGULAR, Structure, by_structure, product
 from .tables import Ladder, TabledSeries, ladder
-
-Multiply = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 # Up to this order, time goes to Python more than to arithmetic, so wider numbers cost little.
 _SMALL = 32
 # A normal matrix has ‖A‖ ≤ √n·ρ(A). This many times more, and the products may cancel heavily.
 _FAR_FROM_NORMAL = 4
+# The one is normal, and the others have closed forms where they would cancel most.
+_NEVER_WIDENED = HERMITIAN, *TRIANGULAR
 _DOUBLE = {"f": np.dtype(float), "F": np.dtype(complex)}
 _WIDER = _DOUBLE | {"d": np.dtype(np.longdouble), "D": np.dtype(np.clongdouble)}
 
@@ -34,8 +35,13 @@ class Task(NamedTuple):
     scale: float
     #: How many times that argument has been divided by the base of the series.
     steps: int
-    triangular: bool
-    multiply: Multiply
+    structure: Structure
+    #: Whether a first attempt has overflowed.
+    overflows: bool
+
+    def multiply(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """The product of two functions of the matrix."""
+        return _multiply_past_overflow(x, y) if self.overflows else product(x, y, self.structure)
 
 
 class Method(NamedTuple):
@@ -60,22 +66,6 @@ def as_matrices(A: Any) -> np.ndarray:
     return values if array.dtype.kind == "c" or values.imag.any() else values.real
 
 
-def is_triangular(a: np.ndarray) -> Any:
-    """Whether a matrix of order 2 or more is triangular; for a stack, whether each is."""
-    if a.ndim == 2 and a[1, 0] and a[0, 1]:
-        return False
-    return _is_upper(a) | _is_upper(a.swapaxes(-1, -2))
-
-
-def _is_upper(a: np.ndarray) -> Any:
-    if a.ndim == 2:
-        return not any(np.count_nonzero(a[i, :i]) for i in range(1, len(a)))
-    upper = a[:, 1, 0] == 0
-    if upper.any():
-        upper[upper] = ~np.tril(a[upper], -1).any(axis=(1, 2))
-    return upper
-
-
 @np.errstate(all="ignore")
 def apply(method: Method, A: Any) -> np.ndarray:
     """The function of whatever a user passes."""
@@ -83,13 +73,13 @@ def apply(method: Method, A: Any) -> np.ndarray:
     if not array.size:
         return array.copy()
     a = np.ascontiguousarray(array if array.ndim == 2 else array.reshape(-1, *array.shape[-2:]))
-    result = evaluate(method, a, product)
+    result = evaluate(method, a)
     if not math.isfinite(np.vdot(result, result).real):
         a, result = (x.reshape(-1, *array.shape[-2:]) for x in (a, result))
         finite = np.isfinite(a).all(axis=(1, 2))
         result[~finite] = np.nan
         if (overflowed := finite & ~np.isfinite(result).all(axis=(1, 2))).any():
-            result[overflowed] = evaluate(method, a[overflowed], _multiply_past_overflow)
+            result[overflowed] = evaluate(method, a[overflowed], overflows=True)
             warnings.warn(f"overflow encountered in {method.name}", RuntimeWarning, stacklevel=4)
     return result if result.ndim == array.ndim else result.reshape(array.shape)
 
@@ -104,22 +94,28 @@ def _multiply_past_overflow(x: np.ndarray, y: np.ndarray) -> np.ndarray:
     return result
 
 
-def evaluate(method: Method, a: np.ndarray, multiply: Multiply) -> np.ndarray:
+def evaluate(method: Method, a: np.ndarray, overflows: bool = False) -> np.ndarray:
     """The function for a matrix, or for each in a stack (k, n, n) as if it were alone."""
     n = a.shape[-1]
     if n == 1:
         return np.where(np.isfinite(a), method.scalar(a), np.nan)
     if n <= _SMALL and a.dtype.char in _DOUBLE:
-        return evaluate(method, a.astype(_DOUBLE[a.dtype.char]), multiply).astype(a.dtype)
-    levels, square = ladder(method.series, a.dtype), product(a, a)
-    level, triangular = levels.level(square), is_triangular(a)
-    cancels = _may_cancel(a, levels, level)
+        return evaluate(method, a.astype(_DOUBLE[a.dtype.char]), overflows).astype(a.dtype)
+    return by_structure(partial(_evaluate_kind, method, overflows), a)
+
+
+def _evaluate_kind(
+    method: Method, overflows: bool, a: np.ndarray, structure: Structure
+) -> np.ndarray:
+    levels, square = ladder(method.series, a.dtype), product(a, a, structure)
+    level = levels.level(square)
+    cancels = structure not in _NEVER_WIDENED and _may_cancel(a, levels, level)
     if a.ndim == 2:
-        return _evaluate_alike(method, a, square, level, triangular, cancels, multiply)
-    result, keys = np.empty(a.shape, a.dtype), 4 * level + 2 * triangular + cancels
+        return _evaluate_alike(method, a, square, level, cancels, structure, overflows)
+    result, keys = np.empty(a.shape, a.dtype), 2 * level + cancels
     for key in np.flatnonzero(np.bincount(keys)).tolist():
         group = np.flatnonzero(keys == key)
-        alike = key // 4, bool(key & 2), bool(key & 1), multiply
+        alike = key // 2, bool(key & 1), structure, overflows
         if len(group) == len(a):
             return _evaluate_alike(method, a, square, *alike)
         result[group] = _evaluate_alike(method, a.take(group, 0), square.take(group, 0), *alike)
@@ -141,22 +137,22 @@ def _evaluate_alike(
     a: np.ndarray,
     square: np.ndarray | None,
     level: int,
-    triangular: bool,
     cancels: bool,
-    multiply: Multiply,
+    structure: Structure,
+    overflows: bool,
 ) -> np.ndarray:
     levels, base = ladder(method.series, a.dtype), method.series.base
     if level == len(levels.reach):  # A² is out of range
         if a.ndim > 2:
-            return np.array([evaluate(method, matrix, multiply) for matrix in a])
+            return np.array([evaluate(method, matrix, overflows) for matrix in a])
         if not np.isfinite(a).all():
             return np.full_like(a, np.nan)
         square, level = None, _huge_level(a, levels)
-    if cancels and not triangular:
-        return evaluate(method, a.astype(_WIDER[a.dtype.char]), multiply).astype(a.dtype)
+    if cancels:
+        return evaluate(method, a.astype(_WIDER[a.dtype.char]), overflows).astype(a.dtype)
     row = min(level, levels.top)
     scale, steps = method.series.scale * base ** (row - level), level - row
-    return method.finish(Task(a, square, levels.programs[row], scale, steps, triangular, multiply))
+    return method.finish(Task(a, square, levels.programs[row], scale, steps, structure, overflows))
 
 
 def _huge_level(a: np.ndarray, levels: Ladder) -> int:

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from ..programs.arrays import diagonal
-from .driver import Method, Multiply, Task, apply
+from ..programs.products import TRIANGULAR
+from .driver import Method, Task, apply
 from .tables import TabledSeries
 
 
@@ -48,13 +49,13 @@ def expm(A: Any) -> np.ndarray:
 
 
 def _finish(task: Task) -> np.ndarray:
-    excess = task.program(task.matrix, task.square, task.scale)  # the schemes give e^X − I
-    if task.triangular:
+    excess = task.program(task.matrix, task.square, task.scale, task.structure)  # e^X − I
+    if task.structure in TRIANGULAR:
         return _square_triangular(excess, task)
-    return _square(excess, task.steps, task.multiply)
+    return _square(excess, task.steps, task)
 
 
-def _square(x: np.ndarray, times: int, multiply: Multiply) -> np.ndarray:
+def _square(x: np.ndarray, times: int, task: Task) -> np.ndarray:
     """(I + x)^(2^times).
 
     While x is small the I is kept apart: adding it would round away what the squarings amplify.
@@ -63,23 +64,23 @@ def _square(x: np.ndarray, times: int, multiply: Multiply) -> np.ndarray:
         # NumPy is slow to reduce along a short last axis.
         small = np.abs(diagonal(x).T, order="C").max(axis=0) <= 0.5
         if x.ndim > 2 and small.any() != small.all():
-            held = _square(x[small], times, multiply)
-            x = _square_plainly(x, times, multiply)
+            held = _square(x[small], times, task)
+            x = _square_plainly(x, times, task)
             x[small] = held
             return x
         if not (small[0] if x.ndim > 2 else small):
             break
-        square = multiply(x, x)
+        square = task.multiply(x, x)
         x += x
         x += square
         times -= 1
-    return _square_plainly(x, times, multiply)
+    return _square_plainly(x, times, task)
 
 
-def _square_plainly(x: np.ndarray, times: int, multiply: Multiply) -> np.ndarray:
+def _square_plainly(x: np.ndarray, times: int, task: Task) -> np.ndarray:
     diagonal(x)[...] += 1.0
     for _ in range(times):
-        x = multiply(x, x)
+        x = task.multiply(x, x)
     return x
 
 

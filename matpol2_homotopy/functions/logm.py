@@ -20,9 +20,21 @@ import numpy as np
 
 from ..base.errors import InputError
 from ..programs.arrays import diagonal, frobenius, precision_of
-from .driver import as_matrices, evaluate, is_triangular
+from ..programs.products import (
+    GENERAL,
+    HERMITIAN,
+    LOWER,
+    SYMMETRIC,
+    TRIANGULAR,
+    UPPER,
+    Structure,
+    mirrored,
+    product,
+    structure_of,
+)
+from .driver import as_matrices, evaluate
 from .expm import EXP
-from .norms import EXACT_UP_TO, probes, product, spectral_radius, two_norm
+from .norms import EXACT_UP_TO, probes, spectral_radius, two_norm
 from .tables import TabledSeries, ladder
 
 _SERIES = TabledSeries("logm", first=8)
@@ -108,7 +120,16 @@ def _logarithm(a: np.ndarray, noise: float) -> tuple[np.ndarray, str]:
     """The logarithm, and the reason to doubt it if there is one."""
     if a.dtype.kind == "c" and not a.imag.any():
         a = a.real.copy()
-    if len(a) > 1 and not is_triangular(a):
+    structure = structure_of(a) if len(a) > 1 else UPPER
+    x, doubt = _by_best_route(a, structure, noise)
+    # Each negative eigenvalue adds iπ to the trace, and leaves only a real matrix its symmetry.
+    if structure is HERMITIAN and x.trace().imag > 1:
+        structure = SYMMETRIC if a.dtype.kind == "f" else GENERAL
+    return mirrored(x, structure), doubt
+
+
+def _by_best_route(a: np.ndarray, structure: Structure, noise: float) -> tuple[np.ndarray, str]:
+    if structure not in TRIANGULAR:
         if not 1 / _HUGE < (size := frobenius(a)) < _HUGE:
             shift = 200 if size < 1 else -200
             x, doubt = _logarithm(a * 2.0**shift, noise)
@@ -121,27 +142,27 @@ def _logarithm(a: np.ndarray, noise: float) -> tuple[np.ndarray, str]:
         for route in routes if len(a) <= EXACT_UP_TO else reversed(routes):
             with suppress(_Unsafe, np.linalg.LinAlgError):
                 return route(a), ""
-    x, doubt = _by_schur(a, noise)
+    x, doubt = _by_schur(a, structure, noise)
     return x, doubt or _residual_doubt(a, x)
 
 
 @np.errstate(all="ignore")
 def _residual_doubt(a: np.ndarray, x: np.ndarray) -> str:
-    residual = frobenius(evaluate(EXP, np.ascontiguousarray(x), product) - a) / frobenius(a)
+    residual = frobenius(evaluate(EXP, np.ascontiguousarray(x)) - a) / frobenius(a)
     return "" if residual <= _MAX_RESIDUAL else f"its exponential misses A by {residual:.0e}"
 
 
 @np.errstate(all="ignore")
-def _by_schur(a: np.ndarray, noise: float) -> tuple[np.ndarray, str]:
+def _by_schur(a: np.ndarray, structure: Structure, noise: float) -> tuple[np.ndarray, str]:
     from .schur import may_cross_the_cut, nearly_has, schur_form
 
-    if len(a) == 1 or is_triangular(a):  # its eigenvalues are exact
-        x = _of_triangular(a.T).T if np.tril(a, -1).any() else _of_triangular(a)
+    if structure in TRIANGULAR:  # its eigenvalues are exact
+        x = _of_triangular(a.T).T if structure is LOWER else _of_triangular(a)
         return x, "" if a.diagonal().all() else _SINGULAR
     (t, z), real, doubt = schur_form(a), a.dtype.kind == "f", ""
     if nearly_has(t, 0, noise):
         doubt = _SINGULAR
-    elif not np.array_equal(a, a.conj().T) and may_cross_the_cut(t, real, noise):
+    elif structure is not HERMITIAN and may_cross_the_cut(t, real, noise):
         doubt = _ON_THE_CUT
     values = diagonal(t)
     real = real and not ((values.imag == 0) & (values.real < 0)).any()
@@ -160,19 +181,20 @@ def _of_triangular(t: np.ndarray) -> np.ndarray:
     """
     from .schur import square_root, triangular_inverse
 
-    m = t + (0j if (t.diagonal().real < 0).any() else 0)  # which also turns −0i into +0i
+    m = np.add(t, 0j if (t.diagonal().real < 0).any() else 0, order="C")  # also turns −0i into +0i
     diagonal(m)[diagonal(m) == 0] = _TINY
     levels, logs, scale = ladder(_SERIES, m.dtype), np.log(m.diagonal()), 1.0
     while np.isfinite(m).all() and scale < math.inf:
         inverse = triangular_inverse(m)
         u = _less_identity(m + inverse, 2) / 4
         if (level := levels.level(u)) <= levels.top:
-            x = (m - inverse) @ levels.programs[level](u) * (scale / 2)
+            x = product(m - inverse, levels.programs[level](u, structure=UPPER), UPPER)
+            x *= scale / 2
             diagonal(x)[...] = logs
             if np.isfinite(x).all():
                 return x
             break
-        m, scale = square_root(m), 2 * scale
+        m, scale = np.ascontiguousarray(square_root(m)), 2 * scale
     raise InputError("the matrix is singular or so badly scaled that logm overflows")
 
 
@@ -196,7 +218,9 @@ def _by_eigenvalues(a: np.ndarray) -> np.ndarray:
         if meet and a.dtype.kind == "f" and not np.array_equal(a, a.T):
             raise _Unsafe
         values = values + 0j
-    return vectors * (np.log1p(values) if shift else np.log(values)) @ vectors.conj().T
+    logs = np.log1p(values) if shift else np.log(values)
+    structure = HERMITIAN if logs.dtype.kind == "f" else GENERAL
+    return product(vectors * logs, vectors.conj().T, structure)
 
 
 def _less_identity(a: np.ndarray, multiple: float) -> np.ndarray:

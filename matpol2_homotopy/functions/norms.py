@@ -9,16 +9,12 @@ from typing import Any
 import numpy as np
 
 from ..programs.arrays import frobenius, safe_range
+from ..programs.products import product
 
 #: Up to this order a product is cheaper than Python's overhead for estimating it.
 EXACT_UP_TO = 100
 # Eight cost hardly more than two. They fall short by a factor of 10 with a chance of 1e-7 at most.
 _PROBES = 8
-
-
-def product(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """x @ y, by the call that has less overhead."""
-    return x.dot(y) if x.ndim == 2 else x @ y
 
 
 def probes(matrices: np.ndarray) -> np.ndarray:

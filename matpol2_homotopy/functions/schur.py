@@ -7,6 +7,7 @@ from ..programs.arrays import diagonal, frobenius
 
 # Of the places on the negative axis where the spectrum comes nearest, this many are examined.
 _SUSPECTS = 8
+_BLOCK = 64
 
 
 def schur_form(a: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -42,7 +43,19 @@ def square_root(t: np.ndarray) -> np.ndarray:
 
 
 def triangular_inverse(t: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(scipy.linalg.get_lapack_funcs("trtri", (t,))(t)[0])
+    """Of an upper triangular matrix.
+
+    A large one takes back-substitution by blocks in NumPy: SciPy may have a BLAS of its own, whose
+    waiting threads would slow the products that follow.
+    """
+    if (n := len(t)) <= _BLOCK:
+        return np.ascontiguousarray(scipy.linalg.get_lapack_funcs("trtri", (t,))(t)[0])
+    inverse = np.eye(n, dtype=t.dtype)
+    for start in reversed(range(0, n, _BLOCK)):
+        rows, rest = slice(start, start + _BLOCK), slice(start + _BLOCK, n)
+        np.matmul(-t[rows, rest], inverse[rest, rest], out=inverse[rows, rest])
+        inverse[rows, start:] = np.linalg.solve(t[rows, rows], inverse[rows, start:])
+    return inverse
 
 
 def nearly_has(t: np.ndarray, value: float, noise: float) -> bool:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..programs.arrays import diagonal, frobenius
+from ..programs.products import HERMITIAN, TRIANGULAR
 from .driver import Method, Task, apply, evaluate
 from .expm import EXP
 from .norms import EXACT_UP_TO, probes
@@ -114,7 +115,7 @@ def _finish(task: Task, cosine: bool) -> np.ndarray:
 
 def _sine(task: Task) -> tuple[np.ndarray, Any]:
     """The sine, and about how many times more the triplings magnify errors than they must."""
-    x = task.program(task.matrix, task.square, task.scale)
+    x = task.program(task.matrix, task.square, task.scale, task.structure)
     _set_bands(x, task, 1)
     if not task.steps:
         return x, 1
@@ -142,7 +143,7 @@ def _less_square(constant: int, weight: int, x: np.ndarray, task: Task) -> np.nd
 
 def _set_bands(x: np.ndarray, task: Task, multiple: int, cosine: bool = False) -> None:
     """For a triangular matrix, set the three middle diagonals from their closed forms."""
-    if not task.triangular:
+    if task.structure not in TRIANGULAR:
         return
     scale, wide = multiple / round(1 / task.scale), np.promote_types(x.dtype, float)
     z = diagonal(task.matrix).astype(wide) * scale
@@ -156,10 +157,11 @@ def _set_bands(x: np.ndarray, task: Task, multiple: int, cosine: bool = False) -
 
 
 def _from_exponentials(a: np.ndarray, task: Task, cosine: bool) -> np.ndarray:
-    plus = evaluate(EXP, 1j * a, task.multiply)
+    plus = evaluate(EXP, 1j * a, task.overflows)
     if a.dtype.kind == "f":
         return (plus.real if cosine else plus.imag).copy()
-    minus = evaluate(EXP, -1j * a, task.multiply)
+    is_unitary = task.structure is HERMITIAN
+    minus = plus.mT.conj() if is_unitary else evaluate(EXP, -1j * a, task.overflows)
     return (plus + minus) / 2 if cosine else (plus - minus) / 2j
 
 

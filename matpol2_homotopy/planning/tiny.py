@@ -9,6 +9,7 @@ import numpy as np
 from ..arithmetic.ieee import FORMATS
 from ..base.limits import MAX_DEGREE
 from ..polynomials import Polynomial
+from ..programs.products import HERMITIAN, TRIANGULAR, mirrored, structure_of
 from ..schemes.measures.check import TOLERATED
 
 _LARGEST_ORDER = 32  # where a product still takes less than the call that starts it
@@ -45,7 +46,11 @@ def tiny_polyvalm(
     is_sure = len(numbers) * FORMATS["double"].unit_roundoff * bound <= TOLERATED["double"] * size
     if not _LEAST < size < _MOST or (check and not is_sure):
         return None
-    least = np.complex64 if table.dtype.kind == "c" else np.float32
+    is_complex = table.dtype.kind == "c"
+    value = mirrored(
+        value, structure_of(first, (*TRIANGULAR, HERMITIAN) if is_complex else TRIANGULAR)
+    )
+    least = np.complex64 if is_complex else np.float32
     return value.astype(np.promote_types(matrix.dtype, least), copy=False)
 
 

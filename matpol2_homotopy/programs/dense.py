@@ -14,6 +14,7 @@ import numpy as np
 
 from .arrays import diagonal
 from .passes import Operation, Pass, Product, merged, operations, places
+from .products import GENERAL, Structure, product
 from .program import ARGUMENT, IDENTITY, Program
 
 # Both are set by a cache of a megabyte or two; within a factor of two they change little.
@@ -56,7 +57,11 @@ class DenseProgram:
         self._capacity = _SMALL // (1 + sum(len(x.writes) for x in self.operations))
 
     def __call__(
-        self, matrix: np.ndarray, square: np.ndarray | None = None, scale: float = 1.0
+        self,
+        matrix: np.ndarray,
+        square: np.ndarray | None = None,
+        scale: float = 1.0,
+        structure: Structure = GENERAL,
     ) -> np.ndarray:
         """The value at scale · matrix, for a matrix or a stack, as a new array.
 
@@ -68,7 +73,7 @@ class DenseProgram:
             return _bench(self, matrix.shape, matrix.dtype, get_ident()).run(matrix, square, scale)
         n = matrix.shape[-1]
         if n * n > self._capacity:
-            return self._run_large(matrix, square, scale)
+            return self._run_large(matrix, square, scale, structure)
         result, count = np.empty(matrix.shape, matrix.dtype), self._capacity // (n * n)
         values, matrices = result.reshape(-1, n, n), matrix.reshape(-1, n, n)
         for start in range(0, len(values), count):
@@ -77,12 +82,17 @@ class DenseProgram:
             values[part] = self(matrices[part], squares, scale)
         return result
 
+    def at(self, matrix: np.ndarray, structure: Structure) -> np.ndarray:
+        return self(matrix, None, 1.0, structure)
+
     @cached_property
     def _schedule(self) -> tuple[list[Operation], dict[str, int]]:
         listed = merged(self.operations)
         return listed, places(listed)
 
-    def _run_large(self, matrix: np.ndarray, square: np.ndarray | None, scale: float) -> np.ndarray:
+    def _run_large(
+        self, matrix: np.ndarray, square: np.ndarray | None, scale: float, structure: Structure
+    ) -> np.ndarray:
         listed, place = self._schedule
         stack = np.empty((max(place.values()) + 1, *matrix.shape), matrix.dtype)
         buffers = [*stack, np.empty(matrix.shape, matrix.dtype) if square is None else square]
@@ -93,7 +103,7 @@ class DenseProgram:
                 _scale(square, scale * scale, *outputs)
             elif isinstance(operation, Product):
                 left, right = buffers[place[operation.left]], buffers[place[operation.right]]
-                np.matmul(left, right, out=outputs[0])
+                product(left, right, structure, outputs[0])
             elif operation.is_addition:
                 left, right = (buffers[place[node]] for node in operation.reads)
                 np.add(left, right, out=outputs[0])

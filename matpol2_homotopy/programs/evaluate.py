@@ -18,6 +18,7 @@ from .arrays import ShapeError as ShapeError
 from .arrays import as_square_array, floating, order
 from .arrays import precision_of as precision_of
 from .dense import DenseProgram
+from .products import BY_BLOCKS_FROM, HERMITIAN, TRIANGULAR, Structure, by_structure
 from .program import Program
 
 
@@ -108,7 +109,11 @@ class Evaluator:
             program = DenseProgram(self._program, weights)
             self._compiled[array.dtype] = working, program, self._result_type(array.dtype)
         working, program, result = self._compiled[array.dtype]
-        return program(array.astype(working, copy=False)).astype(result, copy=False)
+        # Whole products keep a triangle's zeros, and complex weights keep nothing Hermitian.
+        ignored: tuple[Structure, ...] = TRIANGULAR if array.shape[-1] < BY_BLOCKS_FROM else ()
+        ignored += () if self._is_real else (HERMITIAN,)
+        value = by_structure(program.at, array.astype(working, copy=False), ignored)
+        return value.astype(result, copy=False)
 
     @cached_property
     def doubles(self) -> list[Any]:
