@@ -49,6 +49,8 @@ theme:
   font: false # the site fetches nothing from the network
   features: [navigation.sections, navigation.footer, search.highlight, content.code.copy]
 
+extra_css: [site.css]
+
 markdown_extensions:
   - pymdownx.highlight
   - pymdownx.superfences
@@ -70,8 +72,10 @@ plugins:
               warn_unknown_params: false # Caution takes its own in __new__, where griffe does not look
             docstring_section_style: list
             filters: ["!^_", "^__call__$"]
+            line_length: 90
             members_order: source
             separate_signature: true
             show_root_heading: true
             show_root_full_path: false
+            show_signature_annotations: true
             show_source: false
