@@ -224,6 +224,7 @@ def test_plan_reports_the_taylor_error_with_or_without_a_degree():
     )
     beyond = plan("log", radius=3, degree=8)
     assert (beyond.approximation, "converging" in beyond.polynomial.notes[0]) == (None, True)
+    assert "far from the function" in beyond.warnings[0]
 
 
 @pytest.mark.parametrize(

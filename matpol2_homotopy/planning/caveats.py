@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arithmetic.exact import Exact, log_abs
 from ..arithmetic.ieee import FORMATS
-from ..base.cautions import Caution, warning
+from ..base.cautions import Caution, cautions_among, warning
 from ..base.errors import InputError
 from ..polynomials.bases import NOTABLE_LOSS, BasisSeries, Interval
 from ..polynomials.sizes import concave_envelope, log_largest_value, log_terms
@@ -31,7 +31,9 @@ def caveats(scheme: Scheme, radius: float | None, tolerance: float | None) -> li
     if scheme.interval:
         found = [_sensitivity(scheme), _reach(scheme.interval, radius)]
     else:
-        found = [_conditioning(scheme), cancellation(scheme)]
+        doubts = cautions_among(scheme.polynomial.notes)
+        found = [warning(x.kind, f"it may be far from the function, as {x}") for x in doubts]
+        found += [_conditioning(scheme), cancellation(scheme)]
     return list(filter(None, [*found, _tolerance(scheme, tolerance), _range(scheme)]))
 
 

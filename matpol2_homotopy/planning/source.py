@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from ..base.cautions import Caution
 from ..base.choices import BASES, SERIES
 from ..base.errors import InputError
 from ..base.limits import one_of
@@ -74,7 +75,7 @@ def _taylor(
         # It is still the polynomial that was asked for.
         polynomial = read(accuracy.degree)
         doubt = f"its series shows no sign of converging at radius {radius:g}"
-        return replace(polynomial, notes=(*polynomial.notes, doubt))
+        return replace(polynomial, notes=(*polynomial.notes, Caution(doubt, "domain")))
     return replace(read(degree), approximation=fit)
 
 
