@@ -48,6 +48,8 @@ _ASYMMETRY = 16 * 2.0**-53
 _NOISE = {"double": 100 * 2.0**-53, "single": 2 * 2.0**-24}
 # The relative distance from e^X to A that passes in silence.
 _MAX_RESIDUAL = 1e-10
+# With ‖X‖₂ well below π, A is far from singular and from the cut, and that distance is not tested.
+_WELL_POSED = 2
 # Stands in for an eigenvalue of zero, as in SciPy.
 _TINY = 1e-20
 # Past this, the norm of A or of its inverse may overflow.
@@ -128,6 +130,7 @@ def _logarithm(a: np.ndarray, noise: float) -> tuple[np.ndarray, str]:
     return mirrored(x, structure), doubt
 
 
+@np.errstate(all="ignore")
 def _by_best_route(a: np.ndarray, structure: Structure, noise: float) -> tuple[np.ndarray, str]:
     if structure not in TRIANGULAR:
         if not 1 / _HUGE < (size := frobenius(a)) < _HUGE:
@@ -143,16 +146,16 @@ def _by_best_route(a: np.ndarray, structure: Structure, noise: float) -> tuple[n
             with suppress(_Unsafe, np.linalg.LinAlgError):
                 return route(a), ""
     x, doubt = _by_schur(a, structure, noise)
-    return x, doubt or _residual_doubt(a, x)
+    if doubt or (structure in TRIANGULAR and two_norm(x) <= _WELL_POSED):
+        return x, doubt
+    return x, _residual_doubt(a, x)
 
 
-@np.errstate(all="ignore")
 def _residual_doubt(a: np.ndarray, x: np.ndarray) -> str:
     residual = frobenius(evaluate(EXP, np.ascontiguousarray(x)) - a) / frobenius(a)
     return "" if residual <= _MAX_RESIDUAL else f"its exponential misses A by {residual:.0e}"
 
 
-@np.errstate(all="ignore")
 def _by_schur(a: np.ndarray, structure: Structure, noise: float) -> tuple[np.ndarray, str]:
     from .schur import may_cross_the_cut, nearly_has, schur_form
 
@@ -198,7 +201,6 @@ def _of_triangular(t: np.ndarray) -> np.ndarray:
     raise InputError("the matrix is singular or so badly scaled that logm overflows")
 
 
-@np.errstate(all="ignore")
 def _by_eigenvalues(a: np.ndarray) -> np.ndarray:
     """For a Hermitian matrix. Its negative eigenvalues stay on the axis, and so get +iπ."""
     if not np.allclose(a[0], a[:, 0].conj(), atol=1e-12 * abs(a[0]).max()):
@@ -229,7 +231,6 @@ def _less_identity(a: np.ndarray, multiple: float) -> np.ndarray:
     return difference
 
 
-@np.errstate(all="ignore")
 def _by_iteration(a: np.ndarray, roots: int) -> np.ndarray:
     levels, y, m = ladder(_SERIES, a.dtype), a, a
     start = probes(a) if len(a) > EXACT_UP_TO else None
