@@ -138,8 +138,8 @@ def _series(
     if unit is None:
         unit = np.broadcast_to(np.eye(matrix.shape[-1], dtype=matrix.dtype), matrix.shape)
     if array_api.conforms(matrix):
-        value = series.clenshaw(*map(array_api.widened, (matrix, unit)), scalar, operator.matmul)
-        value = array_api.narrowed(value, matrix)
+        wide, unit = map(array_api.widened, (matrix, unit))
+        value = array_api.narrowed(series.clenshaw(wide, unit, scalar, operator.matmul), matrix)
     else:
         value = series.clenshaw(matrix, unit, scalar, operator.matmul)
     return value, judge.examine(matrix, value) if judge else None

@@ -51,7 +51,7 @@ class Probe:
         n = matrix.shape[-1]
         self._matrix, self._type = matrix, np.result_type(value.dtype, np.float64)
         # The seed comes from the result, so a call repeats, but no matrix can be built to hide.
-        rng = np.random.default_rng(zlib.crc32(entries(value).flat[:64].astype(complex)))
+        rng = np.random.default_rng(zlib.crc32(entries(value).flat[:64].astype(complex).data))
         # Odd whole numbers, so that a result which is exact is found to be exact.
         self.vectors = 2 * np.floor(rng.uniform(-512, 512, (n, 4 if n <= SMALL else 1))) + 1
         self.length = frobenius(self.vectors)
@@ -74,7 +74,7 @@ class Probe:
         y, before, now, peaks = self._mapped(series), 0.0, self.vectors, []
         for k in range(steps):
             recurs = series.basis == "Chebyshev" and k
-            before, now = now, 2 * (y @ now) - before if recurs else y @ now  # type: ignore[assignment]
+            before, now = now, 2 * (y @ now) - before if recurs else y @ now
             peaks.append(np.max(frobenius(now)) / self.length)
         return np.maximum.accumulate(np.nan_to_num(peaks, nan=math.inf, posinf=math.inf))
 
@@ -83,7 +83,7 @@ class Probe:
         slope, offset = series.mapping
         y = self._matrix.astype(self._type, copy=bool(offset))
         if offset:
-            high = _double(offset / slope)
+            high: Any = _double(offset / slope)
             for shift in high, _double(offset / slope - type(slope)(high)):
                 if type(y) is np.ndarray:
                     diagonal(y)[...] += shift
