@@ -193,7 +193,7 @@ class _Climb:
         self.standings.record(total, f"{name}, {search.starts} starts", outcome, growth)
 
 
-def _costs(solutions: Mapping[ExactSeries, Solution]) -> dict[ExactSeries, int]:
+def _costs(solutions: Solutions) -> dict[ExactSeries, int]:
     return {series: solution.layout.products for series, solution in solutions.items()}
 
 
