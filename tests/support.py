@@ -9,6 +9,7 @@ from pathlib import Path
 
 import mpmath
 import numpy as np
+import pytest
 import sympy
 
 from matpol2_homotopy import plan, solve
@@ -17,6 +18,11 @@ ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "matpol2_homotopy"]
 U = 2.0**-53
 X = sympy.Symbol("x")
+
+
+def slow(*case):
+    """A case of a parametrized test that is left to `-m slow`."""
+    return pytest.param(*case, marks=pytest.mark.slow)
 
 
 def taylor_exp(degree):

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import U, assert_expands, horner, planned, run_counted
+from support import U, assert_expands, horner, planned, run_counted, slow
 
 from matpol2_homotopy import Interrupted, export, load, plan, save
 from matpol2_homotopy.deep import kernel
@@ -18,7 +18,6 @@ from matpol2_homotopy.deep.layouts import layouts
 from matpol2_homotopy.deep.starts import shape_of
 
 Chebyshev = np.polynomial.Chebyshev
-slow = pytest.mark.slow
 
 
 def random_signs(degree, seed):
@@ -43,15 +42,15 @@ def assert_accurate(scheme, norms=(0.3, 1, 3, 30)):
     [
         ("exp", 28, 6),
         ("log", 30, 6),
-        pytest.param("1/(2+x)^2", 36, 7, marks=slow),
+        slow("1/(2+x)^2", 36, 7),
         ("1/(1+exp(x))", 41, 7),
         ("x^2*exp(x)", 17, 5),
         ("exp(x)*cos(x)", 24, 6),
-        pytest.param(random_signs(30, 1), None, 7, marks=slow),
-        pytest.param("exp", 48, 8, marks=slow),
-        pytest.param("cos_sqrt", 26, 6, marks=slow),
-        pytest.param("exp(i*x)", 30, 6, marks=slow),
-        pytest.param("1/(1-x)+i*sqrt(1+x)", 30, 6, marks=slow),
+        slow(random_signs(30, 1), None, 7),
+        slow("exp", 48, 8),
+        slow("cos_sqrt", 26, 6),
+        slow("exp(i*x)", 30, 6),
+        slow("1/(1-x)+i*sqrt(1+x)", 30, 6),
     ],
     ids=lambda value: value if isinstance(value, str | int) else "-",
 )
@@ -64,7 +63,7 @@ def test_a_deep_plan_is_cheap_exact_and_accurate(source, degree, products):
     assert_accurate(scheme)
 
 
-@slow
+@pytest.mark.slow
 def test_several_cores_share_their_powers_at_a_high_degree():
     scheme = plan("log", degree=400, deep=True)
     assert scheme.products <= scheme.ps_products - 5
@@ -77,8 +76,8 @@ def test_several_cores_share_their_powers_at_a_high_degree():
     [
         (lambda x, n: 1 / (1 + np.exp(n * (x - 0.13))), 24, 6),
         (lambda x, n: np.sign(x) * abs(x) ** 3, 25, 6),
-        pytest.param(lambda x, n: 1 / (x + 1 + 20 / n**2), 36, 7, marks=slow),
-        pytest.param(lambda x, n: 1 / (1 + np.exp(n * (x - 0.13))), 64, 10, marks=slow),
+        slow(lambda x, n: 1 / (x + 1 + 20 / n**2), 36, 7),
+        slow(lambda x, n: 1 / (1 + np.exp(n * (x - 0.13))), 64, 10),
     ],
 )
 def test_a_chebyshev_series_is_nested_in_its_own_basis(function, degree, products):
@@ -119,6 +118,7 @@ def test_a_deep_plan_costs_no_more_than_a_plain_one(source, degree):
     assert planned(source, degree, deep=True).products <= planned(source, degree).products
 
 
+@pytest.mark.slow
 def test_the_limit_the_radius_and_the_precision_hold():
     strict = plan("geometric", degree=10, max_growth=1, deep=True)
     assert strict.growth == 1
@@ -134,6 +134,7 @@ def test_every_digit_asked_for_is_right():
     assert plan("log", degree=17, deep=True, digits=300).digits_matched > 292
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_best_so_far():
     def interrupt(stage, *_):
         if "at 6 products" in stage:

@@ -120,6 +120,7 @@ def test_a_count_by_monodromy_proves_nothing(unknown_s3):
     assert [file.name for file in unknown_s3.parent.iterdir()] == [unknown_s3.name]
 
 
+@pytest.mark.slow
 def test_the_cache_is_used_and_a_damaged_entry_is_rebuilt(unknown_s3, monkeypatch):
     start = starts.start_solutions(3, Work())
     good, runs, monodromy = unknown_s3.read_bytes(), [], starts.monodromy

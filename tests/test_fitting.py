@@ -7,6 +7,7 @@ import mpmath
 import numpy as np
 import pytest
 from scipy.special import erf, erfc, expit, exprel
+from support import slow
 
 from matpol2_homotopy import InputError, as_polynomial, plan
 from matpol2_homotopy.fitting.accuracy import Accuracy
@@ -16,10 +17,6 @@ from matpol2_homotopy.planning.source import read_source
 from matpol2_homotopy.reading.polynomials.formula import Formula
 
 AS_GIVEN = (None, "monomial", False)
-
-
-def slow(*case):
-    return pytest.param(*case, marks=pytest.mark.slow)
 
 
 def fitted(source, interval, tolerance=None, degree=None):
@@ -43,8 +40,8 @@ def measured(polynomial, function, interval):
         ("erf(x)-2^x", lambda x: erf(x) - 2**x, (-3, -1), 1e-9, True),
         ("1+exp(-9999*x^2)", lambda x: 1 + np.exp(-9999 * x**2), (-1, 2), 1e-4, True),
         ("sin(x)/x", lambda x: np.sinc(x / np.pi), (-9, 9), 1e-12, False),
-        ("sqrt(x)", np.sqrt, (0, 1), 1e-2, False),
-        ("abs(x)^3", lambda x: abs(x) ** 3, (-1, 2), 1e-5, False),
+        slow("sqrt(x)", np.sqrt, (0, 1), 1e-2, False),
+        slow("abs(x)^3", lambda x: abs(x) ** 3, (-1, 2), 1e-5, False),
         ("x^0.25", lambda x: x**0.25, (0, 1), 0.03, False),
         slow("abs(x)", abs, (-1, 1), 1e-3, False),
         slow("relu(x)", lambda x: np.maximum(x, 0), (-1, 1), 1e-2, False),
@@ -232,8 +229,8 @@ def test_plan_reports_the_taylor_error_with_or_without_a_degree():
     [
         ("1/x", {"interval": (-1, 2)}, "pole.* at x = 0;"),
         ("1/x", {"interval": (0, 2), "degree": 20}, "pole.* at x = 0;"),
-        ("tan", {"interval": (0, 2)}, r"pole.* at x = 1\.570796"),
-        ("log(x)", {"interval": (0, 1), "degree": 20}, "pole.* at x = 0;"),
+        slow("tan", {"interval": (0, 2)}, r"pole.* at x = 1\.570796"),
+        slow("log(x)", {"interval": (0, 1), "degree": 20}, "pole.* at x = 0;"),
         ("exp(9*x)+1e-3/(x-0.3)", {"interval": (0, 1), "tolerance": 1e-3}, r"pole.* at x = 0\.3;"),
         (lambda x: 1 / (x - 0.3), {"interval": (0, 1)}, r"at x = 0\.3;"),
         ("sqrt(x)", {"interval": (-1, 1)}, "not real at x = -"),
@@ -250,7 +247,7 @@ def test_plan_reports_the_taylor_error_with_or_without_a_degree():
         slow("asin(sin(x))", {"radius": 3}, "misses it"),
         ("geometric", {"radius": 2}, "does not converge at radius 2.*about 1;"),
         ("log", {"radius": 0.999}, "out of reach"),
-        ("exp(1/x)", {"interval": (-1, 1)}, "pole"),
+        slow("exp(1/x)", {"interval": (-1, 1)}, "pole"),
         ("exp", {"interval": (1e15, 2e15)}, "beyond the range"),
         ("__import__(x)", {"interval": (0, 1)}, "not a known function"),
         (np.exp, {"radius": 1}, "needs an interval"),

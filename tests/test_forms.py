@@ -10,7 +10,7 @@ import sympy
 from flint import acb, acb_poly, fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import X, horner, paper_polynomial, planted_vector, relative_error, run_counted
+from support import X, horner, paper_polynomial, planted_vector, relative_error, run_counted, slow
 
 from benchmarks.small_polynomials import MIX, trial
 from matpol2_homotopy import Form, InputError, Polynomial, Scheme, export, load, plan, save, solve
@@ -210,12 +210,13 @@ def test_a_degree_20_scheme_with_b_zero_belongs_to_a_family():
     assert not result.roots.complete
 
 
-@pytest.mark.parametrize("seed", [2404, 3231, 3420, 4519])
+@pytest.mark.parametrize("seed", [2404, *map(slow, [3231, 3420, 4519])])
 def test_a_scheme_planted_at_a_double_root_of_the_reduced_system_is_recovered(seed):
     _, counts, faults = trial(seed)
     assert (counts["Recovered"], faults) == (1, [])
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(st.integers(min_value=10_000))
 def test_small_integer_and_planted_polynomials_meet_no_fault(seed):

@@ -12,7 +12,7 @@ from flint import arb, arb_mat, ctx
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.polynomial import Chebyshev, Hermite, Laguerre, Legendre, Polynomial
-from support import U, X, run_counted, to_sympy
+from support import U, X, run_counted, slow, to_sympy
 
 from matpol2_homotopy import InputError, SolverError, as_polynomial, load, plan, save
 from matpol2_homotopy.files.storage import checksum, to_json
@@ -64,7 +64,7 @@ def roundoffs(series, matrix, *values):
     [
         (64, 14, (-1, 1)),
         (200, 27, (-3.217, 7.94)),
-        pytest.param(1000, 62, (0.1, 20.3), marks=pytest.mark.slow),
+        slow(1000, 62, (0.1, 20.3)),
     ],
 )
 def test_a_chebyshev_series_costs_what_ps_does_and_is_accurate(name, degree, products, domain):

@@ -6,7 +6,7 @@ import pytest
 import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import U, X, horner, planned, planted_vector, run_counted, solved, to_sympy
+from support import U, X, horner, planned, planted_vector, run_counted, slow, solved, to_sympy
 
 from matpol2_homotopy import Form, InputError, Interrupted, Polynomial, as_polynomial, plan
 from matpol2_homotopy.cli.plan_summary import plan_summary
@@ -39,10 +39,10 @@ def check(scheme, coefficients, limit=20):
         ("exp", 8, 3, "4s"),
         ("exp", 20, 5, "degree20"),
         ("exp", 30, 7, "6s"),
-        ("exp", 36, 8, "wide"),
-        pytest.param("exp", 42, 9, "6s", marks=pytest.mark.slow),
+        slow("exp", 36, 8, "wide"),
+        slow("exp", 42, 9, "6s"),
         ("cos_sqrt", 18, 5, "wide"),
-        ("cos_sqrt", 30, 8, "6s"),
+        slow("cos_sqrt", 30, 8, "6s"),
         ("(1+x)^18", None, 5, "wide"),
         ("-exp(x)", 16, 5, "4s"),
         ("exp(i*x)", 18, 5, "6s"),
@@ -71,6 +71,7 @@ entries = st.one_of(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(
     st.integers(1, 22).flatmap(lambda n: st.lists(entries, min_size=n, max_size=n)),

@@ -144,6 +144,7 @@ def test_multiple_roots_are_reported_and_give_schemes():
         assert abs(sympy.Poly(expansion[::-1], X) - CHEBYSHEV_18).max_norm() < 1e-50
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["x+x^5+8x^12", "x^5-x^9+x^12", "x^18-x^14"])
 def test_located_multiplicities_are_those_of_the_groebner_basis(source):
     roots = solved(source).roots
@@ -162,6 +163,7 @@ def test_a_nearly_special_polynomial_keeps_all_its_roots():
     assert (roots.certified, roots.complete) == (35, True)
 
 
+@pytest.mark.slow
 def test_a_polynomial_that_is_special_modulo_a_chosen_prime_is_not_miscounted():
     prime = count("cos", degree=18).primes[0]
     assert count(f"cos(x) + {prime}*x^17 + {prime}*x^15", degree=18).total == 35

@@ -73,7 +73,7 @@ def test_reference_figures_with_the_builtin_engine(name, degree, real, error):
     check_row(solved(name, degree, degree // 6), degree, real, error)
 
 
-@rows(slow_from=30, highest=30)
+@rows(slow_from=24, highest=30)
 def test_reference_figures_with_phcpack(require, name, degree, real, error):
     require(any(installations()), "PHCpack")
     result = solve(name, degree=degree, solver="phcpack")

@@ -9,6 +9,7 @@ import random
 import mpmath
 import numpy as np
 import pytest
+from support import slow
 
 from matpol2_homotopy import InputError
 from matpol2_homotopy.fitting.accuracy import Accuracy
@@ -89,6 +90,6 @@ def holds(seed):
     return True
 
 
-@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 50), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(6), slow(range(6, 50))])
 def test_the_stated_error_of_a_random_expression_holds(seeds):
     assert sum(map(holds, seeds)) >= len(seeds) / 3

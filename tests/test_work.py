@@ -10,7 +10,7 @@ from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecu
 from types import SimpleNamespace
 
 import pytest
-from support import COMMAND, solved
+from support import COMMAND, slow, solved
 
 from matpol2_homotopy import Interrupted, SolverError, solve
 from matpol2_homotopy.base import work
@@ -40,6 +40,7 @@ def client():
         yield client
 
 
+@pytest.mark.slow
 def test_a_dask_cluster(client):
     assert same_as_serial(executor=client.get_executor())
 
@@ -113,10 +114,10 @@ def test_ctrl_c_keeps_what_was_found():
     ("arguments", "stop"),
     [
         (["--solver", "phcpack"], "SIGINT"),
-        (["--solver", "phcpack"], "SIGTERM"),
-        (["--solver", "phcpack"], "SIGHUP"),
-        (["--jobs", "2"], "SIGINT"),
-        pytest.param(["--jobs", "2"], "SIGHUP", marks=pytest.mark.slow),
+        slow(["--solver", "phcpack"], "SIGTERM"),
+        slow(["--solver", "phcpack"], "SIGHUP"),
+        slow(["--jobs", "2"], "SIGINT"),
+        slow(["--jobs", "2"], "SIGHUP"),
     ],
 )
 def test_a_signal_leaves_no_child_running(tmp_path, arguments, stop):
