@@ -2,11 +2,13 @@
 
 import math
 import operator
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
+from ..arithmetic.exact import Exact
 from ..arithmetic.ieee import Precision
 from ..base.errors import InputError
 from ..base.limits import DEFAULT_DIGITS, MAX_GROWTH
@@ -15,6 +17,7 @@ from ..polynomials import Polynomial
 from ..polynomials.bases import NOTABLE_LOSS, BasisSeries
 from ..programs import array_api
 from ..programs.evaluate import Operand, as_operand, precision_of
+from ..programs.products import GENERAL, HERMITIAN, TRIANGULAR, Structure, by_structure, product
 from ..reading.polynomials.read import as_polynomial
 from ..schemes.measures.check import Check, Finding
 from ..schemes.measures.probe import visible
@@ -136,13 +139,26 @@ def _series(
         if finding.relative(floor) <= expected * finding.roundoff:
             return value, finding
     if unit is None:
-        unit = np.broadcast_to(np.eye(matrix.shape[-1], dtype=matrix.dtype), matrix.shape)
-    if array_api.conforms(matrix):
+        matrix = matrix.astype(
+            np.result_type(matrix, 1.0 if polynomial.is_real else 1j), copy=False
+        )
+        ignored = () if polynomial.is_real else (HERMITIAN,)
+        value = by_structure(partial(_dense_clenshaw, series, scalar), matrix, ignored)
+    elif array_api.conforms(matrix):
         wide, unit = map(array_api.widened, (matrix, unit))
         value = array_api.narrowed(series.clenshaw(wide, unit, scalar, operator.matmul), matrix)
     else:
         value = series.clenshaw(matrix, unit, scalar, operator.matmul)
     return value, judge.examine(matrix, value) if judge else None
+
+
+def _dense_clenshaw(
+    series: BasisSeries, scalar: Callable[[Exact], Any], matrix: np.ndarray, structure: Structure
+) -> np.ndarray:
+    """A recurrence is too sensitive for mirrored products."""
+    unit = np.broadcast_to(np.eye(matrix.shape[-1], dtype=matrix.dtype), matrix.shape)
+    multiply = partial(product, structure=structure if structure in TRIANGULAR else GENERAL)
+    return series.clenshaw(matrix, unit, scalar, multiply)
 
 
 @lru_cache(maxsize=32)

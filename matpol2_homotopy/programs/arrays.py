@@ -11,6 +11,8 @@ from ..base.errors import InputError
 if TYPE_CHECKING:
     from ..arithmetic.ieee import Precision
 
+_READY = frozenset(map(np.dtype, "dDfF"))
+
 
 class ShapeError(InputError, np.linalg.LinAlgError):
     """A matrix that is not square, raised so that NumPy's and SciPy's callers catch it too."""
@@ -18,14 +20,18 @@ class ShapeError(InputError, np.linalg.LinAlgError):
 
 def as_square_array(matrix: Any, least_dimensions: int = 0) -> np.ndarray:
     """A stack (..., n, n) of floats, with integers promoted; arrays of objects stay as they are."""
+    if type(matrix) is np.ndarray and matrix.ndim > 1 and matrix.dtype in _READY:
+        order(matrix.shape)
+        return matrix
     try:
         array = np.array(matrix, copy=None, ndmin=least_dimensions)
     except ValueError:
         raise ShapeError("the rows of the matrix differ in length") from None
-    if array.dtype == object and not array.ndim:
+    has_objects = array.dtype.kind == "O"
+    if has_objects and not array.ndim:
         raise InputError(f"a {type(matrix).__name__} is not an array; pass its identity= as well")
     order(array.shape)
-    return array if array.dtype == object else array.astype(floating(array.dtype), copy=False)
+    return array if has_objects else array.astype(floating(array.dtype), copy=False)
 
 
 def precision_of(dtype: np.dtype) -> "Precision":
@@ -39,7 +45,7 @@ def order(shape: tuple[int, ...]) -> int:
 
 
 def floating(dtype: np.dtype) -> np.dtype:
-    if dtype.char in "dDfF" and dtype.isnative:
+    if dtype in _READY:
         return dtype
     if dtype.kind not in "biufc":
         raise InputError(f"the matrix must hold numbers, not {dtype.name}")

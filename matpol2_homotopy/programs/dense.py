@@ -5,6 +5,7 @@ Large matrices share few rows and are combined in cache. For small ones the time
 so their stack and its views are kept from one call to the next.
 """
 
+from collections import Counter
 from collections.abc import Callable
 from functools import cached_property, lru_cache
 from threading import get_ident
@@ -13,13 +14,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arrays import diagonal
-from .passes import Operation, Pass, Product, merged, operations, places
-from .products import GENERAL, Structure, product
+from .passes import Operation, Pass, Product, lowered, merged, operations, places
+from .products import GENERAL, MIRRORED, Structure, product
 from .program import ARGUMENT, IDENTITY, Program
 
 # Both are set by a cache of a megabyte or two; within a factor of two they change little.
 _CHUNK = 2**13  # entries of each large matrix that are combined at a time
 _SMALL = 2**18  # entries in all the rows of a stack that is kept
+
+# Past this many products by one factor, as in PS above degree 81, mirroring can double the error.
+_LONGEST_RUN = 8
 
 _SQUARE = ARGUMENT, ARGUMENT
 
@@ -52,7 +56,7 @@ class DenseProgram:
     """A program compiled for weights of one floating-point type."""
 
     def __init__(self, program: Program, weights: np.ndarray) -> None:
-        self.dtype = weights.dtype
+        self.dtype, self._steps = weights.dtype, program.steps
         self.operations = operations(program, list(weights))
         self._capacity = _SMALL // (1 + sum(len(x.writes) for x in self.operations))
 
@@ -90,6 +94,26 @@ class DenseProgram:
         listed = merged(self.operations)
         return listed, places(listed)
 
+    @cached_property
+    def _whole(self) -> set[str]:
+        """The products that are computed in full even for a Hermitian matrix.
+
+        Rounded factors do not quite commute, and mirroring makes that an error of the product.
+        It builds up along a run of products by one factor, and most in T_k = 2X·T_(k−1) − T_(k−2),
+        where the errors of full products largely cancel.
+        """
+        products = {step.name: x for step in self._steps if (x := lowered(step)[1])}
+        runs = Counter(node for x in products.values() for node in x.reads)
+        if max(runs.values(), default=0) > _LONGEST_RUN:
+            return {x.output for x in products.values()}
+        recurring = {
+            x.output
+            for step in self._steps
+            if (x := products.get(step.name)) and x.right in products and len(step.addend) == 1
+            if step.addend[0].node == products[x.right].right
+        }
+        return recurring if len(recurring) > 1 else set()
+
     def _run_large(
         self, matrix: np.ndarray, square: np.ndarray | None, scale: float, structure: Structure
     ) -> np.ndarray:
@@ -103,7 +127,8 @@ class DenseProgram:
                 _scale(square, scale * scale, *outputs)
             elif isinstance(operation, Product):
                 left, right = buffers[place[operation.left]], buffers[place[operation.right]]
-                product(left, right, structure, outputs[0])
+                is_whole = structure in MIRRORED and operation.output in self._whole
+                product(left, right, GENERAL if is_whole else structure, outputs[0])
             elif operation.is_addition:
                 left, right = (buffers[place[node]] for node in operation.reads)
                 np.add(left, right, out=outputs[0])

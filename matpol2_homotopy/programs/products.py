@@ -30,6 +30,7 @@ _SOUGHT = {"f": (*TRIANGULAR, HERMITIAN), "c": (*TRIANGULAR, *MIRRORED)}
 #: Below this order, one call of BLAS on the whole is faster than several on the parts.
 BY_BLOCKS_FROM = 256
 _TILE = 128  # the order of a block that is transposed within the cache
+_PARTS = 6  # along each side: more would skip more arithmetic, but slow the BLAS
 
 
 def by_structure(
@@ -56,6 +57,8 @@ def structure_of(a: np.ndarray, ignored: tuple[Structure, ...] = ()) -> Structur
     if len(a) < 2:
         return GENERAL
     below, above = a.item(1, 0), a.item(0, 1)
+    if below == above != 0 and type(below) is float:
+        return HERMITIAN if HERMITIAN not in ignored and _has(a, HERMITIAN) else GENERAL
     if below.real == above.real or not (below and above):
         for structure in _SOUGHT[a.dtype.kind]:
             if structure in ignored or not _may_have(below, above, structure):
@@ -93,8 +96,8 @@ def _may_have(below: Any, above: Any, structure: Structure) -> Any:
 
 def _has(a: np.ndarray, structure: Structure) -> Any:
     """Whether each matrix has it, or just True if all have. It stops as soon as none can."""
-    is_tiny = structure is HERMITIAN and a.size < 32 * _TILE and a.dtype.kind == "f"
-    if is_tiny and a.tobytes() == a.mT.tobytes():  # a quarter of the time of one comparison
+    is_small = structure is HERMITIAN and a.size <= _TILE * _TILE and a.dtype.kind == "f"
+    if is_small and a.tobytes() == a.mT.tobytes():  # with far less overhead than a comparison
         return True
     a, holds = a.mT if structure is LOWER else a, True
     for rows, columns in _tiles(a.shape[-1]):
@@ -156,8 +159,12 @@ def product(
     """x @ y, for two polynomials in a matrix of that structure."""
     if not structure or (n := x.shape[-1]) < BY_BLOCKS_FROM:
         return x.dot(y) if x.ndim == 2 and out is None else np.matmul(x, y, out=out)
+    if x is y and structure is (HERMITIAN if x.dtype.kind == "f" else SYMMETRIC):
+        return np.matmul(x, x.mT, out=out)  # for which NumPy calls syrk
+    if structure in MIRRORED and n < 2 * BY_BLOCKS_FROM:  # it saves half as much as a triangle
+        return np.matmul(x, y, out=out)
     out = np.empty(x.shape, np.result_type(x, y)) if out is None else out
-    size = max(128, n // 8)
+    size = max(_TILE, 16 * -(-n // (16 * _PARTS)))
     left, right, upper = (y.mT, x.mT, out.mT) if structure is LOWER else (x, y, out)
     for i in range(0, n, size):
         rows = slice(i, i + size)
