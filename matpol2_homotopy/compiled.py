@@ -1,0 +1,195 @@
+"""The exponential, and any scheme, in compiled code: for small matrices, and for Numba's users.
+
+Importing this module loads Numba, and the first call compiles a kernel, which is kept on disk.
+A kernel leaves large orders, and matrices that overflow, to the plain function.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from hashlib import sha256
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numba
+import numpy as np
+from numba.core.errors import TypingError
+from numba.extending import overload
+from numba.np.numpy_support import as_dtype
+
+from .base.errors import InputError
+from .functions.driver import _SMALL, as_matrices
+from .functions.expm import expm as plain_expm
+from .functions.expm_lanes import exponentiate
+from .functions.norms import EXACT_UP_TO
+from .programs.arrays import floating
+from .programs.lanes import evaluate, instructions
+
+if TYPE_CHECKING:
+    from .schemes.scheme import Scheme
+
+__all__ = ["evaluator", "expm"]
+
+
+def expm(A: Any) -> np.ndarray:
+    """The matrix exponential e^A, from Python or from a function that Numba compiles.
+
+    It has the method and the accuracy of `matpol2_homotopy.expm`. Each matrix of a stack gets the
+    result that it would get alone, bit for bit.
+
+    Parameters
+    ----------
+    A : array_like, shape (..., n, n)
+        A real or complex matrix, or a stack of them. In compiled code it must be an array.
+
+    Returns
+    -------
+    numpy.ndarray
+        Of A's shape. Single precision stays single, and integers become double. A matrix with a
+        NaN or an infinity gives all NaN.
+
+    Raises
+    ------
+    InputError
+        If A does not hold numbers or is not square; the latter is a `LinAlgError` too.
+
+    Warns
+    -----
+    RuntimeWarning
+        If the result overflows.
+
+    Examples
+    --------
+    >>> from matpol2_homotopy import compiled
+    >>> compiled.expm([[0, 1], [-1, 0]]).round(4)
+    array([[ 0.5403,  0.8415],
+           [-0.8415,  0.5403]])
+    """
+    return _EXPM.call(A)
+
+
+def evaluator(scheme: "Scheme") -> Callable[..., np.ndarray]:
+    """A function that runs a scheme, from Python or from a function that Numba compiles.
+
+    Parameters
+    ----------
+    scheme : Scheme
+        From `plan`, `solve` or `load`.
+
+    Returns
+    -------
+    callable
+        `p(A, check=True)` takes what `compiled.expm` takes. Complex coefficients make a real
+        matrix complex. From Python it checks its result and warns as `scheme(A)` does, which takes
+        longer than the evaluation. Compiled code never checks, and must find `p` in a global or an
+        enclosing variable, not in an argument.
+
+    Raises
+    ------
+    InputError
+        If `scheme` is not a `Scheme`.
+
+    Examples
+    --------
+    >>> from matpol2_homotopy import compiled, plan
+    >>> p = compiled.evaluator(plan([1, 2, 3]))
+    >>> p([[1, 1], [0, 1]]).tolist()
+    [[6.0, 8.0], [0.0, 6.0]]
+    """
+    from .schemes.scheme import Scheme
+
+    if not isinstance(scheme, Scheme):
+        raise InputError(f"a {type(scheme).__name__} is not a Scheme; make one with plan")
+    table = instructions(scheme.program, scheme.evaluator.doubles)
+    kernel = _Kernel(evaluate, (table,), partial(scheme, check=False), scheme.is_real)
+
+    def polynomial(A: Any, check: bool = True) -> np.ndarray:
+        """The scheme's polynomial at a matrix, or at each in a stack."""
+        if not check:
+            return kernel.call(A)
+        value = kernel.call(a := as_matrices(A))
+        scheme.checker.report(scheme.checker.examine(a, value))
+        return value
+
+    overload(polynomial, strict=False)(lambda A, check=False: kernel.for_numba(A, polynomial))
+    return polynomial
+
+
+class _Types(NamedTuple):
+    result: np.dtype
+    #: The kernels work in double precision, on one part or on a real and an imaginary one.
+    working: np.dtype
+    parts: int
+    #: The largest number that the result holds.
+    limit: float
+    #: Past this order the plain function gains by estimating norms, or by single precision.
+    largest: int
+
+
+class _Kernel:
+    """A function that works in place on a flat stack, and what it takes to call it on any array."""
+
+    def __init__(
+        self,
+        function: Callable[..., bool],
+        tables: tuple[np.ndarray, ...],
+        plain: Callable[[np.ndarray], np.ndarray],
+        is_real: bool,
+    ) -> None:
+        self._function, self._tables, self._plain = function, tables, plain
+        self._types = {}
+        for given in map(np.dtype, "fdFD"):
+            result = np.result_type(given, np.float32 if is_real else np.complex64)
+            working, limit = np.promote_types(result, float), float(np.finfo(result).max)
+            largest = (
+                0 if numba.config.DISABLE_JIT else EXACT_UP_TO if result == working else _SMALL
+            )
+            self._types[given] = _Types(result, working, working.itemsize // 8, limit, largest)
+
+    def call(self, A: Any) -> np.ndarray:
+        # Reading the argument in full would take as long as a small exponential.
+        types = type(A) is np.ndarray and A.ndim > 1 and self._types.get(A.dtype)
+        if not types or (n := A.shape[-1]) != A.shape[-2]:
+            return self.call(as_matrices(A))
+        result, working, parts, limit, largest = types
+        if n > EXACT_UP_TO and A.ndim > 2 and A.size:  # together, they may round differently
+            return np.array([self.call(member) for member in A])
+        if not 1 < n <= largest:
+            return self._plain(A)
+        values = A.astype(working, "C")
+        flat = values.ravel()
+        if not self._function(
+            flat.view(float) if parts == 2 else flat, n, parts, limit, *self._tables
+        ):
+            lost = ~(abs(values.view(float)) <= limit).all(axis=(-2, -1))
+            lost &= np.isfinite(A).all(axis=(-2, -1))
+            values[lost] = self._plain(A[lost])
+        return values if result == working else values.astype(result)
+
+    def for_numba(self, A: Any, in_python: Callable[[Any, bool], Any]) -> Callable[..., Any]:
+        """The same call for Numba to compile, given the type of A, and a way back to Python."""
+        numbers = numba.types.Number, numba.types.Boolean
+        if not (isinstance(A, numba.types.Array) and A.ndim > 1 and isinstance(A.dtype, numbers)):
+            raise TypingError(f"the matrix must be an array of numbers (..., n, n), not {A}")
+        function, tables = self._function, self._tables
+        result, working, parts, limit, largest = self._types[floating(as_dtype(A.dtype))]
+        returned = numba.types.Array(numba.from_dtype(result), A.ndim, "C")
+
+        def call(A: Any, check: bool = False) -> np.ndarray:
+            n = A.shape[-1]
+            if 0 < n <= largest and n == A.shape[-2] and not check:
+                values = np.empty(A.shape, working)
+                flat = values.reshape(-1)
+                for i, entry in enumerate(A.flat):
+                    flat[i] = entry
+                if function(flat.view(np.float64), n, parts, limit, *tables):
+                    return np.asarray(values, result)
+            with numba.objmode(value=returned):
+                value = np.ascontiguousarray(in_python(A, check))
+            return value  # noqa: RET504 (objmode cannot return)
+
+        # Numba links by name, and a caller that it loads from its cache brings its own callees.
+        call.__qualname__ += sha256(b"".join(x.tobytes() for x in tables)).hexdigest()[:16]
+        return call
+
+
+_EXPM = _Kernel(exponentiate, (), plain_expm, True)
+overload(expm, strict=False)(lambda A: _EXPM.for_numba(A, lambda A, _: expm(A)))
