@@ -10,6 +10,7 @@ nav:
       - chebyshev.md
       - deep.md
       - functions.md
+      - compiled.md
   - Listing every scheme:
       - method.md
       - forms.md
@@ -32,6 +33,7 @@ nav:
       - atlas.md
       - On an interval: results/chebyshev.md
       - Evaluation and the matrix functions: results/functions.md
+      - Compiled code: results/compiled.md
       - results/reading.md
       - paper.md
   - Development:

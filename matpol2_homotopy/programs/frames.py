@@ -53,7 +53,7 @@ class Frame(NamedTuple):
 
 
 @inner
-def new_frame(stack: np.ndarray, n: int, parts: int, places: int, wide: bool) -> tuple[Frame, Any]:
+def new_frame(stack: np.ndarray, n: int, parts: int, places: int, wide: Any) -> tuple[Frame, Any]:
     """A frame for a flat stack, and the array that holds it."""
     is_worth_lanes = n <= LANES_UP_TO and 2 * len(stack) >= WIDTH * n * n * parts
     lanes = WIDTH if is_worth_lanes else 1
