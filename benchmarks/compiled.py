@@ -20,7 +20,7 @@ from matpol2_homotopy import compiled, expm, plan
 from .common import Reference, in_balls, machine, publish, table
 from .function_accuracy import POWERS, exponentials, in_single, rounded
 from .matrices import random_matrices, scaled_matrices
-from .timing import gaussian, race, with_threads
+from .timing import race, with_threads
 
 NORMS = (1, 10)
 FIRST_CALLS = """
