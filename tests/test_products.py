@@ -55,7 +55,7 @@ def by_horner(coefficients, a):
 
 
 @pytest.mark.parametrize(("structure", "dtype"), KINDS)
-@pytest.mark.parametrize("n", [3, 130, 260])
+@pytest.mark.parametrize("n", [3, 140, 280])
 def test_one_entry_out_of_place_makes_a_matrix_general(structure, dtype, n):
     a = sample(structure, n, dtype)
     assert structure_of(a) is structure_of(np.asfortranarray(a)) is structure

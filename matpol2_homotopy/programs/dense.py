@@ -130,8 +130,9 @@ class DenseProgram:
                 is_whole = structure in MIRRORED and operation.output in self._whole
                 product(left, right, GENERAL if is_whole else structure, outputs[0])
             elif operation.is_addition:
-                left, right = (buffers[place[node]] for node in operation.reads)
-                np.add(left, right, out=outputs[0])
+                (terms,) = operation.sums.values()
+                left, right = (buffers[place[node]] for node in terms)
+                (np.subtract if -1 in terms.values() else np.add)(left, right, out=outputs[0])
             else:
                 _combine(_table(operation, place, self.dtype), stack, outputs)
         return buffers[-1]

@@ -44,9 +44,9 @@ class Pass(NamedTuple):
 
     @property
     def is_addition(self) -> bool:
-        """Whether it only adds two nodes."""
+        """Whether it only adds one node to another, or subtracts it."""
         weights = [list(terms.values()) for terms in self.sums.values()]
-        return weights == [[1, 1]] and len(self.reads) == 2
+        return weights in ([[1, 1]], [[1, -1]]) and len(self.reads) == 2
 
 
 Operation = Product | Pass

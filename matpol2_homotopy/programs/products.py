@@ -4,6 +4,7 @@ Polynomials in one matrix commute, and share its structure. So only one triangle
 need be computed, and for a triangular matrix most terms of that are zero too.
 """
 
+import math
 from collections.abc import Callable
 from enum import IntEnum
 from functools import lru_cache
@@ -29,8 +30,11 @@ _SOUGHT = {"f": (*TRIANGULAR, HERMITIAN), "c": (*TRIANGULAR, *MIRRORED)}
 
 #: Below this order, one call of BLAS on the whole is faster than several on the parts.
 BY_BLOCKS_FROM = 256
-_TILE = 128  # the order of a block that is transposed within the cache
 _PARTS = 6  # along each side: more would skip more arithmetic, but slow the BLAS
+# The least order of a block, and the height past which a strip of rows is multiplied no faster.
+_LEAST, _TALL = 128, 192
+# The width of a strip that is transposed in cache. A power of two is slower.
+_STRIP = 136
 
 
 def by_structure(
@@ -96,16 +100,17 @@ def _may_have(below: Any, above: Any, structure: Structure) -> Any:
 
 def _has(a: np.ndarray, structure: Structure) -> Any:
     """Whether each matrix has it, or just True if all have. It stops as soon as none can."""
-    is_small = structure is HERMITIAN and a.size <= _TILE * _TILE and a.dtype.kind == "f"
+    is_small = structure is HERMITIAN and a.size <= _STRIP**2 and a.dtype.kind == "f"
     if is_small and a.tobytes() == a.mT.tobytes():  # with far less overhead than a comparison
         return True
     a, holds = a.mT if structure is LOWER else a, True
-    for rows, columns in _tiles(a.shape[-1]):
-        tile = a[..., rows, columns]
+    for start in range(0, a.shape[-1], _STRIP):
+        rows, before = slice(start, start + _STRIP), slice(start + _STRIP)
         if structure in MIRRORED:
-            faults = tile != _image(a[..., columns, rows], structure)
+            faults = a[..., rows, before] != _image(a[..., before, rows].copy(), structure)
         else:
-            faults = np.logical_and(tile, rows != columns or _reflection(tile.shape[-1]).below)
+            faults = a[..., rows, before] != 0
+            faults[..., rows] &= _reflection(faults.shape[-2]).below
         if np.count_nonzero(faults) and not (holds := holds & ~faults.any(axis=(-2, -1))).any():
             break
     return holds
@@ -115,10 +120,12 @@ def mirrored(x: np.ndarray, structure: Structure) -> np.ndarray:
     """x with the lower triangle that its upper one implies, if any. It may be x, overwritten."""
     if structure not in MIRRORED:
         return x
-    if (n := x.shape[-1]) > _TILE:
-        for rows, columns in _tiles(n):
-            twin = x[..., columns, rows].copy()
-            x[..., rows, columns] = (mirrored if rows == columns else _image)(twin, structure)
+    if (n := x.shape[-1]) > _STRIP:
+        for start in range(0, n, _STRIP):
+            rows, before = slice(start, start + _STRIP), slice(start + _STRIP)
+            strip = x[..., before, rows].copy()
+            strip[..., rows, :] = mirrored(strip[..., rows, :], structure)
+            x[..., rows, before] = _image(strip, structure)
         return x
     twins, _, signs = _reflection(n)
     x = x.take(twins) if x.ndim == 2 else x.reshape(*x.shape[:-2], n * n).take(twins, -1)
@@ -130,13 +137,6 @@ def mirrored(x: np.ndarray, structure: Structure) -> np.ndarray:
 
 def _image(block: np.ndarray, structure: Structure) -> np.ndarray:
     return block.mT.conj() if structure is HERMITIAN else block.mT
-
-
-@lru_cache(maxsize=16)
-def _tiles(n: int) -> list[tuple[slice, slice]]:
-    """The rows and columns of the blocks on and below the diagonal."""
-    parts = [slice(start, start + _TILE) for start in range(0, n, _TILE)]
-    return [(rows, columns) for i, rows in enumerate(parts) for columns in parts[: i + 1]]
 
 
 class _Reflection(NamedTuple):
@@ -164,7 +164,8 @@ def product(
     if structure in MIRRORED and n < 2 * BY_BLOCKS_FROM:  # it saves half as much as a triangle
         return np.matmul(x, y, out=out)
     out = np.empty(x.shape, np.result_type(x, y)) if out is None else out
-    size = max(_TILE, 16 * -(-n // (16 * _PARTS)))
+    size = max(_LEAST, 16 * math.ceil(n / (16 * _PARTS)))
+    size = min(size, _TALL) if structure in MIRRORED else size
     left, right, upper = (y.mT, x.mT, out.mT) if structure is LOWER else (x, y, out)
     for i in range(0, n, size):
         rows = slice(i, i + size)
