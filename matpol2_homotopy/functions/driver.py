@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base.errors import InputError
-from ..programs.arrays import as_square_array, frobenius
+from ..programs.arrays import as_square_array, frobenius, order
 from ..programs.dense import DenseProgram
 from ..programs.products import HERMITIAN, TRIANGULAR, Structure, by_structure, product
 from .tables import Ladder, TabledSeries, ladder
@@ -56,7 +56,19 @@ class Method(NamedTuple):
 
 def as_matrices(A: Any) -> np.ndarray:
     """A matrix or a stack (..., n, n) in single or double precision, as SciPy would take it."""
-    array = as_square_array(A.toarray() if hasattr(A, "toarray") else A, least_dimensions=2)
+    try:
+        array = as_square_array(A.toarray() if hasattr(A, "toarray") else A, least_dimensions=2)
+    except (TypeError, ValueError, RuntimeError) as error:
+        from ..programs.array_api import conforms
+
+        if conforms(A):
+            order(A.shape)
+        elif isinstance(error, InputError):
+            raise
+        raise InputError(
+            f"NumPy cannot convert this {type(A).__name__}; matpol2_homotopy.tensors has expm,"
+            " cosm, sinm and logm for arrays with gradients, under a trace or on another device"
+        ) from error
     if array.dtype.char in "dDfF":
         return array
     try:

@@ -7,6 +7,7 @@ import numpy as np
 from ..programs.arrays import diagonal
 from ..programs.products import TRIANGULAR
 from .driver import Method, Task, apply
+from .identities import InPlace, squared
 from .tables import TabledSeries
 
 
@@ -56,10 +57,7 @@ def _finish(task: Task) -> np.ndarray:
 
 
 def _square(x: np.ndarray, times: int, task: Task) -> np.ndarray:
-    """(I + x)^(2^times).
-
-    While x is small the I is kept apart: adding it would round away what the squarings amplify.
-    """
+    """(I + x)^(2^times), with the I kept apart while x is small."""
     while times:
         # NumPy is slow to reduce along a short last axis.
         small = np.abs(diagonal(x).T, order="C").max(axis=0) <= 0.5
@@ -70,9 +68,7 @@ def _square(x: np.ndarray, times: int, task: Task) -> np.ndarray:
             return x
         if not (small[0] if x.ndim > 2 else small):
             break
-        square = task.multiply(x, x)
-        x += x
-        x += square
+        x = squared(InPlace(task.multiply), x, 2)
         times -= 1
     return _square_plainly(x, times, task)
 

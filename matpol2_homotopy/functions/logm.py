@@ -34,6 +34,7 @@ from ..programs.products import (
 )
 from .driver import as_matrices, evaluate
 from .expm import EXP
+from .identities import InPlace, sinh_near_identity, sinh_squared
 from .norms import EXACT_UP_TO, probes, spectral_radius, two_norm
 from .tables import TabledSeries, ladder
 
@@ -189,7 +190,7 @@ def _of_triangular(t: np.ndarray) -> np.ndarray:
     levels, logs, scale = ladder(_SERIES, m.dtype), np.log(m.diagonal()), 1.0
     while np.isfinite(m).all() and scale < math.inf:
         inverse = triangular_inverse(m)
-        u = _less_identity(m + inverse, 2) / 4
+        u = sinh_squared(InPlace(), m, inverse)
         if (level := levels.level(u)) <= levels.top:
             x = product(m - inverse, levels.programs[level](u, structure=UPPER), UPPER)
             x *= scale / 2
@@ -244,9 +245,7 @@ def _by_iteration(a: np.ndarray, roots: int) -> np.ndarray:
         if factor != 1:
             m = m * factor
             inverse /= factor
-        u = m + inverse
-        diagonal(u)[...] -= 2
-        u /= 4
+        u = sinh_squared(InPlace(), m, inverse)
         if (level := levels.level(u)) <= levels.top:
             at_once = not step and roots == _MAX_ROOTS  # otherwise log A is not small
             log_m = _sinh_of_log(m, inverse, at_once) @ levels.programs[level](u)
@@ -272,11 +271,9 @@ def _centring(m: np.ndarray, inverse: np.ndarray, start: np.ndarray | None) -> f
 
 
 def _sinh_of_log(m: np.ndarray, inverse: np.ndarray, relative: bool) -> np.ndarray:
-    """(M − M⁻¹)/2. Near I that cancels; for `relative` accuracy it is (X + X·M⁻¹)/2, X = M − I."""
+    """(M − M⁻¹)/2, to `relative` accuracy near I if that is wanted."""
     difference = m - inverse
     if relative and frobenius(difference) < math.sqrt(len(m)):
-        x = _less_identity(m, 1)
-        difference = x @ inverse
-        difference += x
+        return sinh_near_identity(InPlace(), _less_identity(m, 1), inverse)
     difference /= 2
     return difference

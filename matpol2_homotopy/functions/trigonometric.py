@@ -15,13 +15,14 @@ from ..programs.arrays import diagonal, frobenius
 from ..programs.products import HERMITIAN, TRIANGULAR
 from .driver import Method, Task, apply, evaluate
 from .expm import EXP
+from .identities import InPlace, doubled_cosine, from_exponentials, tripling_factor
 from .norms import EXACT_UP_TO, probes
 from .tables import TabledSeries
 
 # A tripling magnifies errors threefold, as the problem itself does, but ninefold where the sine is
 # near ±1. So e^(iA), at three times the cost, takes over after so many steps: few for a small
 # matrix, and for a large one enough for a 2-norm of 100. The cosine's last step counts as one.
-_MAX_STEPS_SMALL, _MAX_STEPS_LARGE = 2, 4
+MAX_STEPS_SMALL, _MAX_STEPS_LARGE = 2, 4
 # It also takes over if the steps are found to have lost this factor, as when eigenvalues cluster
 # at such a point. Eigenvalues spread over [−100, 100] show up to 9.
 _MAX_LOSS = 12
@@ -61,7 +62,7 @@ def sinm(A: Any) -> np.ndarray:
     array([[0.8415, 0.5403],
            [0.    , 0.8415]])
     """
-    return apply(_SIN, A)
+    return apply(SIN, A)
 
 
 def cosm(A: Any) -> np.ndarray:
@@ -97,16 +98,16 @@ def cosm(A: Any) -> np.ndarray:
     array([[ 0.5403, -0.8415],
            [ 0.    ,  0.5403]])
     """
-    return apply(_COS, A)
+    return apply(COS, A)
 
 
 def _finish(task: Task, cosine: bool) -> np.ndarray:
     small = task.matrix.shape[-1] <= EXACT_UP_TO
-    if task.steps + cosine > (_MAX_STEPS_SMALL if small else _MAX_STEPS_LARGE):
+    if task.steps + cosine > (MAX_STEPS_SMALL if small else _MAX_STEPS_LARGE):
         return _from_exponentials(task.matrix, task, cosine)
     x, loss = _sine(task)
     if cosine:
-        x = _less_square(1, 2, x, task)
+        x = doubled_cosine(InPlace(task.multiply), x)
         _set_bands(x, task, 2 * 3**task.steps, cosine=True)
     if np.any(lost := loss > _MAX_LOSS):
         x[lost] = _from_exponentials(task.matrix[lost], task, cosine)
@@ -122,7 +123,7 @@ def _sine(task: Task) -> tuple[np.ndarray, Any]:
     errors = start = probes(x)
     unit, size, cancellation = math.sqrt(x.shape[-1]), frobenius(x), 1
     for step in range(1, task.steps + 1):
-        factor = _less_square(3, 4, x, task)
+        factor = tripling_factor(InPlace(task.multiply), x)
         x = task.multiply(x, factor)
         _set_bands(x, task, 3**step)
         # The derivative of 3s − 4s³ is 3·(1 − 4s²), and each step adds an error of its own.
@@ -131,14 +132,6 @@ def _sine(task: Task) -> tuple[np.ndarray, Any]:
         before, size = size, np.maximum(frobenius(x), unit)
         cancellation = np.maximum(cancellation, before / size * frobenius(factor) / unit)
     return x, np.maximum(frobenius(errors) / size, cancellation)
-
-
-def _less_square(constant: int, weight: int, x: np.ndarray, task: Task) -> np.ndarray:
-    """constant·I − weight·x²"""
-    result = task.multiply(x, x)
-    result *= -weight
-    diagonal(result)[...] += constant
-    return result
 
 
 def _set_bands(x: np.ndarray, task: Task, multiple: int, cosine: bool = False) -> None:
@@ -162,9 +155,9 @@ def _from_exponentials(a: np.ndarray, task: Task, cosine: bool) -> np.ndarray:
         return (plus.real if cosine else plus.imag).copy()
     is_unitary = task.structure is HERMITIAN
     minus = plus.mT.conj() if is_unitary else evaluate(EXP, -1j * a, task.overflows)
-    return (plus + minus) / 2 if cosine else (plus - minus) / 2j
+    return from_exponentials(plus, minus, cosine)
 
 
 _SERIES = TabledSeries("sinm", stride=2, base=3)
-_SIN = Method("sinm", _SERIES, np.sin, partial(_finish, cosine=False))
-_COS = Method("cosm", _SERIES._replace(scale=0.5), np.cos, partial(_finish, cosine=True))
+SIN = Method("sinm", _SERIES, np.sin, partial(_finish, cosine=False))
+COS = Method("cosm", _SERIES._replace(scale=0.5), np.cos, partial(_finish, cosine=True))

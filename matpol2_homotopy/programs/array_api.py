@@ -5,7 +5,7 @@ Only the library's own operations touch them, so they stay on their device and g
 
 import operator
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,8 @@ from array_api_compat import array_namespace, device, is_array_api_obj
 from ..arithmetic.ieee import Precision
 from ..base.errors import InputError
 from .arrays import order
-from .program import Program
+from .passes import Product, operations
+from .program import ARGUMENT, IDENTITY, Program
 
 
 def conforms(matrix: Any) -> bool:
@@ -26,6 +27,11 @@ def _floats(matrix: Any) -> dict[str, Any]:
     """The floating-point types that its device has, by name."""
     info = array_namespace(matrix).__array_namespace_info__()
     return info.dtypes(device=device(matrix), kind=("real floating", "complex floating"))
+
+
+def has_double(matrix: Any) -> bool:
+    """Whether its device has double precision."""
+    return "float64" in _floats(matrix)
 
 
 def as_floating(matrix: Any) -> Any:
@@ -77,10 +83,34 @@ def run(program: Program, weights: Sequence[Any], matrix: Any, unit: Any, fits_s
     working = xp.result_type(matrix.dtype, xp.float32 if is_real else xp.complex64)
     result = matrix.dtype if is_real else working
     if not fits_single and precision(matrix) == "single":
-        if "float64" in _floats(matrix):
+        if has_double(matrix):
             working = xp.result_type(working, xp.float64)
         else:
             cause = "a coefficient is beyond the range of single precision, all that the device has"
             warnings.warn(f'{cause}; plan with precision="single"', RuntimeWarning, stacklevel=4)
     matrix, unit = (xp.astype(x, working, copy=False) for x in (matrix, unit))
-    return xp.astype(program.run(weights, matrix, unit, operator.matmul), result)
+    return xp.astype(evaluate(program, weights, matrix, unit), result)
+
+
+def evaluate(
+    program: Program,
+    weights: Sequence[Any],
+    matrix: Any,
+    unit: Any,
+    multiply: Callable[[Any, Any], Any] = operator.matmul,
+    added: Callable[[Any, Any, Any], Any] = lambda total, weight, x: total + weight * x,
+) -> Any:
+    """The value, with no node kept past its last use. `added` may use up its total."""
+    listed, nodes = operations(program, weights), {ARGUMENT: matrix, IDENTITY: unit}
+    last_read = {node: i for i, operation in enumerate(listed) for node in operation.reads}
+    for i, operation in enumerate(listed):
+        if isinstance(operation, Product):
+            nodes[operation.output] = multiply(nodes[operation.left], nodes[operation.right])
+        else:
+            for name, terms in operation.sums.items():
+                (node, weight), *rest = terms.items()
+                nodes[name] = weight * nodes[node]
+                for node, weight in rest:
+                    nodes[name] = added(nodes[name], weight, nodes[node])
+        nodes = {node: x for node, x in nodes.items() if last_read.get(node) != i}
+    return nodes[listed[-1].writes[0]]

@@ -1,0 +1,204 @@
+"""`expm`, `cosm`, `sinm` and `logm` for PyTorch, JAX and any library of the array API standard.
+
+A result has the type, dtype and device of its argument. Derivatives of any order work in forward
+and reverse mode, and so do `jax.jit`, `jax.vmap`, `torch.func` and `torch.compile`.
+"""
+
+import sys
+import warnings
+from typing import Any, TypeVar
+
+import numpy as np
+from array_api_compat import array_namespace, is_array_api_obj
+
+from .base.errors import InputError
+from .functions.portable import library
+
+__all__ = ["cosm", "expm", "logm", "sinm"]
+
+Array = TypeVar("Array")
+
+
+def expm(A: Array) -> Array:
+    """The matrix exponential e^A, in the library and on the device of A.
+
+    Parameters
+    ----------
+    A : array, shape (..., n, n)
+        A real or complex matrix of the array API standard, or a stack. Each is scaled as if alone.
+
+    Returns
+    -------
+    array
+        Of A's type, shape, dtype and device. Half precision is computed in single, and integers
+        become the device's widest floats. A matrix with a NaN or an infinity gives all NaN.
+
+    Raises
+    ------
+    InputError
+        If A is not such an array, does not hold numbers or is not square.
+
+    Warns
+    -----
+    RuntimeWarning
+        If a result overflows, or is NaN because the norm is so large that no digit would be right.
+        Under a trace the result is the same, with no warning.
+
+    Examples
+    --------
+    >>> import numpy as xp  # or torch, or jax.numpy
+    >>> from matpol2_homotopy import tensors
+    >>> tensors.expm(xp.asarray([[0.0, 1.0], [-1.0, 0.0]])).round(4)
+    array([[ 0.5403,  0.8415],
+           [-0.8415,  0.5403]])
+    """
+    return _apply("expm", A)
+
+
+def cosm(A: Array) -> Array:
+    """The matrix cosine, in the library and on the device of A.
+
+    Parameters
+    ----------
+    A : array, shape (..., n, n)
+        As for `expm`.
+
+    Returns
+    -------
+    array
+        Of A's type, shape, dtype and device, as for `expm`.
+
+    Raises
+    ------
+    InputError
+        If A is not an array of the standard, does not hold numbers or is not square.
+
+    Warns
+    -----
+    RuntimeWarning
+        If a finite matrix has no finite result, as for `expm`.
+
+    Examples
+    --------
+    >>> import numpy as xp  # or torch, or jax.numpy
+    >>> from matpol2_homotopy import tensors
+    >>> tensors.cosm(xp.asarray([[1.0, 1.0], [0.0, 1.0]])).round(4)
+    array([[ 0.5403, -0.8415],
+           [ 0.    ,  0.5403]])
+    """
+    return _apply("cosm", A)
+
+
+def sinm(A: Array) -> Array:
+    """The matrix sine, in the library and on the device of A.
+
+    Parameters
+    ----------
+    A : array, shape (..., n, n)
+        As for `expm`.
+
+    Returns
+    -------
+    array
+        Of A's type, shape, dtype and device, as for `expm`.
+
+    Raises
+    ------
+    InputError
+        If A is not an array of the standard, does not hold numbers or is not square.
+
+    Warns
+    -----
+    RuntimeWarning
+        If a finite matrix has no finite result, as for `expm`.
+
+    Examples
+    --------
+    >>> import numpy as xp  # or torch, or jax.numpy
+    >>> from matpol2_homotopy import tensors
+    >>> tensors.sinm(xp.asarray([[1.0, 1.0], [0.0, 1.0]])).round(4)
+    array([[0.8415, 0.5403],
+           [0.    , 0.8415]])
+    """
+    return _apply("sinm", A)
+
+
+def logm(A: Array) -> Array:
+    """The principal matrix logarithm, by products and inverses on the device of A.
+
+    Parameters
+    ----------
+    A : array, shape (..., n, n)
+        As for `expm`. No eigenvalue may be zero or negative, even if A is complex.
+
+    Returns
+    -------
+    array
+        The X with e^X = A whose eigenvalues have imaginary parts in (−π, π). It has A's type,
+        shape, dtype and device, as for `expm`.
+
+    Raises
+    ------
+    InputError
+        If A is not a square array of finite numbers, or if the iteration does not converge, as
+        when an eigenvalue is at or near zero or the negative axis. Under a trace, the result for
+        such a matrix is NaN instead, and so are its derivatives.
+
+    Examples
+    --------
+    >>> import numpy as xp  # or torch, or jax.numpy
+    >>> from matpol2_homotopy import tensors
+    >>> tensors.logm(xp.asarray([[1.0, -1.0], [1.0, 1.0]])).round(4)
+    array([[ 0.3466, -0.7854],
+           [ 0.7854,  0.3466]])
+    """
+    return _apply("logm", A)
+
+
+def _apply(name: str, A: Any) -> Any:
+    own = _library_of(A)
+    value = own.evaluate(name, A)
+    if not own.is_traced(value):
+        _report(name, A, value)
+    return value
+
+
+def _library_of(A: Any) -> Any:
+    # A library that the caller has not imported cannot have made this array.
+    if "torch" in sys.modules and isinstance(A, sys.modules["torch"].Tensor):
+        from .functions.portable import for_torch
+
+        return for_torch
+    if "jax" in sys.modules and isinstance(A, sys.modules["jax"].Array):
+        from .functions.portable import for_jax
+
+        return for_jax
+    if not is_array_api_obj(A):
+        raise InputError(
+            f"a {type(A).__name__} is not an array of the array API standard;"
+            " use the function of this name in matpol2_homotopy itself"
+        )
+    return library
+
+
+def _report(name: str, A: Any, value: Any) -> None:
+    """Say why a result is not finite. Only truth values leave the device."""
+    xp = array_namespace(value)
+    with np.errstate(all="ignore"):
+        if xp.isfinite(xp.sum(value)):  # far quicker than a test of each entry
+            return
+    done = xp.all(xp.isfinite(value), axis=(-2, -1))
+    finite = xp.all(xp.isfinite(xp.astype(A, value.dtype)), axis=(-2, -1))
+    if name != "logm":
+        if xp.any(finite & ~done):
+            cause = "or the norm is too large for any digit to be right"
+            warnings.warn(f"overflow encountered in {name}, {cause}", RuntimeWarning, stacklevel=4)
+    elif not xp.all(finite):
+        raise InputError("the matrix must not contain infs or NaNs")
+    elif not xp.all(done):
+        place = [int(indices[0]) for indices in xp.nonzero(~done)] if done.ndim else ""
+        raise InputError(
+            f"logm found no principal logarithm of A{place}: it has an eigenvalue at or near zero"
+            " or the negative axis, or is too ill-conditioned for its precision;"
+            " matpol2_homotopy.logm takes such a matrix as a NumPy array"
+        )
