@@ -22,7 +22,7 @@ from .program import ARGUMENT, IDENTITY, Program
 _CHUNK = 2**13  # entries of each large matrix that are combined at a time
 _SMALL = 2**18  # entries in all the rows of a stack that is kept
 
-# Past this many products by one factor, as in PS above degree 81, mirroring can double the error.
+# Of products by one factor that may be mirrored. PS stays within it up to degree 81.
 _LONGEST_RUN = 8
 
 _SQUARE = ARGUMENT, ARGUMENT
@@ -95,29 +95,28 @@ class DenseProgram:
         return listed, places(listed)
 
     @cached_property
-    def _whole(self) -> set[str]:
-        """The products that are computed in full even for a Hermitian matrix.
+    def _is_sensitive(self) -> bool:
+        """Whether mirrored products could more than double the error.
 
         Rounded factors do not quite commute, and mirroring makes that an error of the product.
-        It builds up along a run of products by one factor, and most in T_k = 2X·T_(k−1) − T_(k−2),
-        where the errors of full products largely cancel.
+        It builds up along a run of products by one factor, and soonest in a recurrence such as
+        T_k = 2X·T_(k−1) − T_(k−2), where the errors of full products largely cancel.
         """
         products = {step.name: x for step in self._steps if (x := lowered(step)[1])}
         runs = Counter(node for x in products.values() for node in x.reads)
-        if max(runs.values(), default=0) > _LONGEST_RUN:
-            return {x.output for x in products.values()}
-        recurring = {
-            x.output
+        recurrences = sum(
+            products[x.right].reads == {x.left, step.addend[0].node}
             for step in self._steps
             if (x := products.get(step.name)) and x.right in products and len(step.addend) == 1
-            if step.addend[0].node == products[x.right].right
-        }
-        return recurring if len(recurring) > 1 else set()
+        )
+        return recurrences > 1 or max(runs.values(), default=0) > _LONGEST_RUN
 
     def _run_large(
         self, matrix: np.ndarray, square: np.ndarray | None, scale: float, structure: Structure
     ) -> np.ndarray:
         listed, place = self._schedule
+        if structure in MIRRORED and self._is_sensitive:
+            structure = GENERAL
         stack = np.empty((max(place.values()) + 1, *matrix.shape), matrix.dtype)
         buffers = [*stack, np.empty(matrix.shape, matrix.dtype) if square is None else square]
         _scale(matrix, scale, stack[0])
@@ -127,8 +126,7 @@ class DenseProgram:
                 _scale(square, scale * scale, *outputs)
             elif isinstance(operation, Product):
                 left, right = buffers[place[operation.left]], buffers[place[operation.right]]
-                is_whole = structure in MIRRORED and operation.output in self._whole
-                product(left, right, GENERAL if is_whole else structure, outputs[0])
+                product(left, right, structure, outputs[0])
             elif operation.is_addition:
                 (terms,) = operation.sums.values()
                 left, right = (buffers[place[node]] for node in terms)
