@@ -18,7 +18,7 @@ from ..base.processes import OutOfTime
 from . import quotient
 from .groebner import find_msolve, groebner_basis
 from .quotient import Multiplicities
-from .reduced import ReducedSystem
+from .system import SquareSystem
 
 Answer = TypeVar("Answer")
 
@@ -123,7 +123,7 @@ class Census:
     Both raise SolverError if the engine fails, and OutOfTime once `seconds` have passed in all.
     """
 
-    def __init__(self, system: ReducedSystem, engine: str, seconds: float | None) -> None:
+    def __init__(self, system: SquareSystem, engine: str, seconds: float | None) -> None:
         self._system, self.engine, self._seconds = system, engine, seconds
         self._started = time.monotonic()
         self._bases: dict[tuple[int, bool], str] = {}
@@ -183,7 +183,7 @@ class Census:
         raise OutOfTime(f"{self.engine} gave no answer in {self._seconds:.3g} s and was stopped")
 
 
-def random_primes(system: ReducedSystem, engine: str, rng: random.Random) -> Iterator[int]:
+def random_primes(system: SquareSystem, engine: str, rng: random.Random) -> Iterator[int]:
     """Primes that suit the engine and the system."""
     bits = _PRIME_BITS[engine]
     denominators = [x.denominator for p in system.pi for x in (p.real, p.imag)]

@@ -12,7 +12,7 @@ from flint import nmod, nmod_mpoly_ctx
 from ..arithmetic.exact import Exact
 from ..base.errors import SolverError
 from ..base.processes import run_child
-from .reduced import ReducedSystem
+from .system import SquareSystem
 
 Monomial = tuple[int, ...]
 #: Monic, with its leading monomial in graded reverse lexicographic order first.
@@ -46,7 +46,7 @@ def find_msolve() -> str | None:
 
 
 def groebner_basis(
-    system: ReducedSystem, prime: int, engine: str, seconds: float | None, whole: bool
+    system: SquareSystem, prime: int, engine: str, seconds: float | None, whole: bool
 ) -> str:
     """The reduced basis as text; unless `whole`, msolve gives only its leading monomials.
 

@@ -17,6 +17,7 @@ from .limits import positive_number, whole_number
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 #: Called with the name of a stage, the items done and the items in all (0 if not known).
+#: Before a long wait, the name may be whole sentences that say so.
 Progress = Callable[[str, int, int], None]
 
 CTRL_C = "Ctrl-C"

@@ -1,10 +1,10 @@
 """What `solve` and `count` print for people."""
 
+from ..algebra.catalogue import AdditionChain
 from ..algebra.counting import GENERIC_COUNTS, RootCount
 from ..forms.direct import ENGINE
 from ..polynomials import Polynomial
 from ..roots.report import Roots
-from ..schemes.cores import CORES
 from ..schemes.listing import text_table
 from ..solving.result import Result
 from .summary import cost_lines, field, formula_lines, polynomial_lines, verdict_lines
@@ -44,7 +44,7 @@ def _not_isolated(dimension: int | None) -> str:
 
 def _engine(result: Result) -> list[str]:
     roots = result.roots
-    if result.form != "6s":
+    if roots.engine == ENGINE:
         return field("Engine", f"{roots.engine}: this form needs no path tracking")
     if roots.engine == "builtin":
         return field("Engine", roots.engine)
@@ -68,14 +68,18 @@ def _schemes(result: Result) -> list[str]:
     if result.schemes:
         text += f", {stable} stable in {result.precision} precision, {safe} safe"
         text += f", ranked by {result.rank}"
-    return field("Schemes", text, *(x for x in result.warnings if x.kind == "family"))
+    notes: list[str] = [x for x in result.warnings if x.kind == "family"]
+    whole = not result.roots.stopped and all(x.kind != "left out" for x in result.warnings)
+    if result.chain and real < result.roots.real and whole:
+        notes.append("In the other real roots, the two factors of a product are conjugate.")
+    return field("Schemes", text, *notes)
 
 
 def result_summary(result: Result, everything: bool) -> str:
     """The roots, the first schemes or with `everything` all, the one to use, and the verdict."""
     lines = [
         *polynomial_lines(result.polynomial),
-        *cost_lines(result, f"{CORES[result.form].title}, s = {result.s}, q = {result.q}"),
+        *cost_lines(result, result.title),
         *_roots(result.roots),
         *_engine(result),
         *_schemes(result),
@@ -101,3 +105,16 @@ def count_summary(polynomial: Polynomial, s: int, count: RootCount) -> str:
         *field("Roots", text),
     ]
     return "\n".join([*lines, *field("Method", count.method), ""])
+
+
+def chains_summary(chains: list[AdditionChain]) -> str:
+    """A table of chains of one degree and cost."""
+    rows = [("chain", "dimension", "roots")]
+    for chain in chains:
+        known = f"{chain.roots}, {'proved' if chain.proved else 'by monodromy'}"
+        unknown = "infinitely many" if chain.dimension else "finitely many"
+        rows.append((str(chain), str(chain.dimension), known if chain.roots else unknown))
+    width, first = max(len(row[0]) for row in rows), chains[0]
+    title = f"Chains of full rank at degree {first.degrees[-1]} in {first.products} products"
+    lines = (f"  {name:<{width}}  {dimension:>9}  {roots}" for name, dimension, roots in rows)
+    return "\n".join([title, *lines, ""])

@@ -4,34 +4,16 @@ from __future__ import annotations
 
 import random
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
+from ..algebra.chains import Chain
 from .kernel import compiled
 
 _PRIME = 2**31 - 1  # so that a product of residues fits in 64 bits
 #: Walks, and the slower tests of rank, before a draw gives up. More would find the rare chains at
 #: the highest degree for a cost sooner, and waste more on a layout that has none.
 _WALKS, _RANK_TESTS = 200, 24
-
-
-class Chain(NamedTuple):
-    """Which nodes a nested scheme multiplies.
-
-    Node k has degree k for k ≤ s. Each pair (i, j), with i ≥ j, then makes the next node as
-    (node i + lower nodes) · (node j + lower nodes).
-    """
-
-    s: int
-    pairs: tuple[tuple[int, int], ...] = ()
-
-    @property
-    def degrees(self) -> list[int]:
-        degrees = list(range(self.s + 1))
-        for i, j in self.pairs:
-            degrees.append(degrees[i] + degrees[j])
-        return degrees
 
 
 def reach(s: int, count: int) -> int:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..algebra.chain_system import ChainSystem
 from ..algebra.elimination import elimination_graph
 from ..arithmetic.ieee import FORMATS
 from ..base.atomic import PathLike, check_writable, write_file
@@ -76,7 +77,8 @@ def plot_result(result: Result, path: PathLike) -> None:
     ...     os.listdir(folder)
     ['roots.svg']
     """
-    figure, left, right = _two_panels(result.polynomial, f"s = {result.s}", path)
+    detail = result.title if result.chain else f"s = {result.s}"
+    figure, left, right = _two_panels(result.polynomial, detail, path)
     _draw_roots(left, result)
     _draw_schemes(right, result)
     _save(figure, path)
@@ -153,15 +155,15 @@ def plot_plan(scheme: Scheme, path: PathLike, max_growth: float = MAX_GROWTH) ->
     _save(figure, path)
 
 
-def plot_elimination(s: int, path: PathLike) -> None:
+def plot_elimination(s: int | ChainSystem, path: PathLike) -> None:
     """Draw the order in which a root of the 6s form gives a scheme's other coefficients.
 
     The graph is in layers, without the edges that longer paths imply.
 
     Parameters
     ----------
-    s : int
-        The highest power in the core.
+    s : int or ChainSystem
+        The highest power in the core; or a chain's system, for the order of its coordinates.
     path : str or path
         The file to write; its ending, .png, .svg or .pdf, gives the format.
 
@@ -182,6 +184,9 @@ def plot_elimination(s: int, path: PathLike) -> None:
     import networkx as nx
 
     check_plot(path)
+    if isinstance(s, ChainSystem):
+        _plot_chain(nx.transitive_reduction(s.reduction.graph), s, path)
+        return
     graph = nx.transitive_reduction(elimination_graph(s))
     depth = {n: k for k, layer in enumerate(nx.topological_generations(graph)) for n in layer}
     for name in (n for n in graph if n.startswith("w_") and graph.out_degree(n)):
@@ -196,5 +201,19 @@ def plot_elimination(s: int, path: PathLike) -> None:
     nx.draw_networkx(graph, places, ax=axes, node_color=colours, node_size=750, font_size=7)
     axes.set(title=f"Back-substitution for s = {s}: the root gives w, and the arrows the rest")
     axes.set(ylim=(-reach, reach), xlim=(-0.7, last + 0.7))
+    axes.axis("off")
+    _save(figure, path)
+
+
+def _plot_chain(graph: Any, system: ChainSystem, path: PathLike) -> None:
+    import networkx as nx
+
+    layers, unknowns = list(nx.topological_generations(graph)), system.reduction.unknowns
+    places = {n: (k, i - len(x) / 2) for k, x in enumerate(layers) for i, n in enumerate(sorted(x))}
+    colours = [_BLOCKS["w" if n in [c.name for c in unknowns] else "y1"] for n in graph]
+    figure = _figure(3 + 0.9 * len(layers), 1 + 0.55 * max(map(len, layers), default=1))
+    axes = figure.subplots()
+    nx.draw_networkx(graph, places, ax=axes, node_color=colours, node_size=750, font_size=7)
+    axes.set(title="The root gives the red coordinates,\nand the arrows the rest")
     axes.axis("off")
     _save(figure, path)

@@ -1,12 +1,16 @@
-"""The series form in ball arithmetic. Use it inside `working_precision`."""
+"""A system in ball arithmetic. Use it inside `working_precision`."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import chain
+from typing import cast
 
 from flint import acb, acb_mat, acb_series
 
+from ..algebra.chain_system import ChainSystem
 from ..algebra.reduced import ReducedSystem, toeplitz_rows
+from ..algebra.system import SquareSystem
 from ..arithmetic.balls import to_ball
 
 
@@ -41,6 +45,40 @@ class BallSystem:
         second = (quotient / acb_series([*self._a, *u], prec=terms)).coeffs()
         second += [acb(0)] * (terms - len(second))
         return acb_mat(self.s, self.s, [second[k] for k in self._places])
+
+    def values(self, u: Sequence[acb]) -> acb_mat:
+        """F(u)."""
+        return self.column(self.quotient(u))
+
+    def linearised(self, u: Sequence[acb]) -> tuple[acb_mat, acb_mat]:
+        """F(u) and −F′(u)."""
+        quotient = self.quotient(u)
+        return self.column(quotient), self.descent(u, quotient)
+
+
+class TapeBalls:
+    """The same for a chain."""
+
+    def __init__(self, system: ChainSystem) -> None:
+        self.s, self._of, self._pi = system.s, system.reduction, list(map(to_ball, system.pi))
+
+    def values(self, u: Sequence[acb]) -> acb_mat:
+        return acb_mat(self.s, 1, self._of.run(self._of.equations, [*u, *self._pi], to_ball))
+
+    def linearised(self, u: Sequence[acb]) -> tuple[acb_mat, acb_mat]:
+        s, slots = self.s, [*self._of.equations, *chain(*self._of.jacobian)]
+        entries = self._of.run(slots, [*u, *self._pi], to_ball)
+        return acb_mat(s, 1, entries[:s]), -acb_mat(s, s, entries[s:])
+
+
+Balls = BallSystem | TapeBalls
+
+
+def in_balls(system: SquareSystem) -> Balls:
+    """With its exact coefficients enclosed at the working precision."""
+    if isinstance(system, ChainSystem):
+        return TapeBalls(system)
+    return BallSystem.of(cast(ReducedSystem, system))
 
 
 def approximate_solve(matrix: acb_mat, right: acb_mat) -> acb_mat:

@@ -2,7 +2,8 @@
 
 A route is tracked hastily in double precision first. Paths that stall, or that share their end with
 another, are followed again with care, then in ever higher precision, and then another route is
-tried. Every stage runs only while roots are missing.
+tried. Every stage runs only while roots are missing. A chain's paths have twice double precision
+with care, and no more: FLINT would take seconds for each.
 """
 
 from collections import Counter
@@ -14,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra.reduced import ReducedSystem
-from ..base.work import Work
+from ..algebra.system import SquareSystem
+from ..base.work import DeadlinePassed, Work
 from .enclosure import LEAST_BITS, Enclosure, first_overlaps
 from .found import Found
 from .homotopy import Route
@@ -34,15 +35,22 @@ _Follow = Callable[[Sequence[Path]], list[Path]]
 
 def search(found: Found, work: Work, seed: int) -> None:
     """Add to `found` until nothing is missing, or more effort stops paying."""
-    known = -1
+    known, precise = -1, isinstance(found.system.pattern, int)
     for route, paths in islice(_routes(found, work, seed), _ROUTES):
-        if found.missing > 0:
+        if found.missing > 0 and precise:
             paths = _raise_precision(found, work, route, paths)
+        elif not precise and (len(found.simple) == known or found.missing > _FEW):
+            found.count_total(work)
+            found.count_multiplicities(work)
         if found.missing <= 0 or not found.isolated or len(found.simple) == known:
             break
         known = len(found.simple)
-    if len(found.simple) < found.bound.count:
+    if not found.bound.proved and not precise:
+        found.count_total(work)
+    if len(found.simple) < found.bound.count and (precise or found.count or found.missing <= _FEW):
         _locate_multiple_roots(found, work, paths)
+    if found.start and not found.start.finished and found.may_grow:
+        raise DeadlinePassed
 
 
 def quick_search(found: Found, work: Work, retracked: int) -> None:
@@ -55,8 +63,7 @@ def quick_search(found: Found, work: Work, retracked: int) -> None:
 def _routes(found: Found, work: Work, seed: int) -> Iterator[tuple[Route, list[Path]]]:
     """Route after route, each with its paths as double precision leaves them."""
     system, rng = found.system, np.random.default_rng(seed)
-    start = start_solutions(system.s, work).near(system)
-    found.monodromy_count = len(start.roots)
+    found.start = start = start_solutions(system.pattern, work).near(system)
     fresh = [Path(root, root) for root in map(tuple, start.roots.tolist())]
     for bend in chain([0.1 if seed else 0.0], repeat(1.5)):
         route = Route.to(system, start.pi, rng.uniform(-bend, bend, len(start.pi)))
@@ -82,7 +89,7 @@ def _track(found: Found, work: Work, route: Route, paths: list[Path], pace: Pace
     paths, certify = [x for x in paths if x.root or x.tau], partial(certify_ends, found.system)
     # For a real system, conjugation gives the lower half for nothing.
     for half in halves.values():
-        if found.missing > 0:
+        if found.may_grow:
             half = _run(found, work, "certifying", certify, half, _FLINT_BATCH)
         paths += half
     return paths
@@ -104,7 +111,7 @@ def _run(
     finally:
         roots = [path.root for path in ended if path.root]
         found.add("builtin", roots)
-        if found.system.is_real and found.missing > 0:
+        if found.system.is_real and found.may_grow:
             found.add("builtin", [root.conjugate() for root in roots if not root.real])
     if found.missing > 0:
         work.check()
@@ -148,7 +155,7 @@ def _locate_multiple_roots(found: Found, work: Work, paths: list[Path]) -> None:
             found.by_solver["builtin"] += 1
 
 
-def _limits(system: ReducedSystem, points: Sequence[tuple[Any, ...]]) -> list[Enclosure]:
+def _limits(system: SquareSystem, points: Sequence[tuple[Any, ...]]) -> list[Enclosure]:
     limits = ((point, singular_limit(system, point, 512, 2)) for point in points)
     # Newton's method can also bring a path that was on its way to infinity back from afar.
     return [

@@ -13,16 +13,16 @@ from typing import Any
 
 from flint import acb, acb_mat, arb, ctx
 
-from ..algebra.reduced import ReducedSystem
+from ..algebra.system import SquareSystem
 from ..arithmetic.balls import working_precision
-from .ball_system import BallSystem, approximate_solve
+from .ball_system import Balls, approximate_solve, in_balls
 from .enclosure import ACCURACY, LEAST_BITS, Enclosure
 
 _NEWTON_STEPS = 10
 _INFLATIONS = 3
 
 
-def certify(system: ReducedSystem, point: Iterable[Any], bits: int = 0) -> Enclosure | None:
+def certify(system: SquareSystem, point: Iterable[Any], bits: int = 0) -> Enclosure | None:
     """The simple root that Newton's method finds from `point`, or None.
 
     The precision starts at `bits` and doubles for as long as rounding is what stands in the way.
@@ -41,17 +41,17 @@ def certify(system: ReducedSystem, point: Iterable[Any], bits: int = 0) -> Enclo
 
 
 @lru_cache(maxsize=16)
-def _balls(system: ReducedSystem, bits: int) -> BallSystem:
-    return BallSystem.of(system)
+def _balls(system: SquareSystem, bits: int) -> Balls:
+    return in_balls(system)
 
 
-def _attempt(balls: BallSystem, real: bool, point: Iterable[Any]) -> tuple[list[acb], list[acb]]:
+def _attempt(balls: Balls, real: bool, point: Iterable[Any]) -> tuple[list[acb], list[acb]]:
     """A proved box; failing that, a point to go on from in higher precision; or neither."""
     x, identity = [acb(u).mid() for u in point], _identity(balls.s)
     for _ in range(_NEWTON_STEPS):
-        quotient = balls.quotient(x)
-        inverse = approximate_solve(balls.descent(x, quotient), identity)
-        step = (inverse * balls.column(quotient)).entries()
+        values, descent = balls.linearised(x)
+        inverse = approximate_solve(descent, identity)
+        step = (inverse * values).entries()
         if not all(d.is_finite() for d in step):
             return [], x
         drowned = _largest(step) < 1000 * max(d.rad() for d in step)
@@ -69,16 +69,16 @@ def _attempt(balls: BallSystem, real: bool, point: Iterable[Any]) -> tuple[list[
     return [], []
 
 
-def _krawczyk(balls: BallSystem, inverse: acb_mat, x: Sequence[acb]) -> list[acb]:
+def _krawczyk(balls: Balls, inverse: acb_mat, x: Sequence[acb]) -> list[acb]:
     """K for a box around x that passes the test; empty if none was found."""
-    step = inverse * balls.column(balls.quotient(x))
+    step = inverse * balls.values(x)
     reach = step.entries()
     floor = _largest(x).max(1) * arb(2) ** (-16 * ctx.prec)  # a box needs an interior
     for _ in range(_INFLATIONS):
         radii = [arb(0, 4 * d.abs_upper() + floor) for d in reach]
         offsets = [acb(r, r) for r in radii]
         box = [u + offset for u, offset in zip(x, offsets, strict=True)]
-        contraction = _identity(balls.s) - inverse * balls.descent(box, balls.quotient(box))
+        contraction = _identity(balls.s) - inverse * balls.linearised(box)[1]
         reach = (step + contraction * acb_mat(balls.s, 1, offsets)).entries()
         if all(map(acb.contains_interior, offsets, reach)):
             return [u + d for u, d in zip(x, reach, strict=True)]

@@ -25,11 +25,14 @@ For V, let v be the computed 1/ω̂. Then ω·v = 1 − e, where e_0 = 0 and |e|
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import cast
 
 import numpy as np
 from flint import acb, arb
 
+from ..algebra.chain_system import ChainSystem
 from ..algebra.reduced import ReducedSystem, toeplitz_rows
+from ..algebra.system import SquareSystem
 from ..arithmetic.balls import working_precision
 from ..arithmetic.exact import Exact, exact
 from .columns import divide, multiply, solve
@@ -37,15 +40,14 @@ from .compensated import defect
 from .enclosure import ACCURACY, LEAST_BITS, Enclosure
 
 _U = 2.0**-53
-_NEWTON_STEPS = 3  # enough for the tracker's ends; a rougher point is left to FLINT
 _NEARLY_REAL = 1e-10  # a wrong guess either way only fails the test
 
 
 @np.errstate(all="ignore")
-def certify_double(system: ReducedSystem, points: np.ndarray) -> list[Enclosure | None]:
+def certify_double(system: SquareSystem, points: np.ndarray) -> list[Enclosure | None]:
     """For each column, the simple root near it, or None if double precision cannot prove one."""
     try:
-        doubles = DoubleSystem(system)
+        doubles = _in_doubles(system)
     except OverflowError:
         return [None] * points.shape[1]
     x, inverse = doubles.polish(points)
@@ -63,6 +65,14 @@ def certify_double(system: ReducedSystem, points: np.ndarray) -> list[Enclosure 
         return [_enclosure(*root) if passed else None for passed, *root in roots]
 
 
+def _in_doubles(system: SquareSystem) -> "DoubleSystem":
+    if isinstance(system, ChainSystem):
+        from .tape_system import TapeDoubles  # with Numba
+
+        return TapeDoubles(system)
+    return DoubleSystem(cast(ReducedSystem, system))
+
+
 def _enclosure(real: bool, x: list[complex], step: list[complex], error: list[float]) -> Enclosure:
     box = [acb(arb(d.real, e), arb(d.imag, e)) + c for c, d, e in zip(x, step, error, strict=True)]
     return Enclosure(tuple(acb(z.real) for z in box) if real else tuple(box), LEAST_BITS)
@@ -74,18 +84,27 @@ class DoubleSystem:
     Each exact coefficient is a `high` and a `low` double, to within u² of its size.
     """
 
+    newton_steps = 3  # enough for the tracker's ends; a rougher point is left to FLINT
+
     def __init__(self, system: ReducedSystem) -> None:
-        self._s, self._g = system.s, 8 * system.s * _U
-        self._pi, self._pi_low = _high_and_low(system.pi)
-        self._a, self._a_low = _high_and_low(system.a)
+        self._s = system.s
+        self._pi, self._pi_low = high_and_low(system.pi)
+        self._a, self._a_low = high_and_low(system.a)
         self._jacobian = np.array(toeplitz_rows(system.s))
-        self._identity = np.eye(system.s)[:, :, None]
+
+    @property
+    def _g(self) -> float:
+        return 8 * self._s * _U
+
+    @property
+    def _identity(self) -> np.ndarray:
+        return np.eye(self._s)[:, :, None]
 
     def polish(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The doubles nearest to the roots, and an approximate −F′⁻¹ at each. Nothing is proved."""
         s = self._s
         identity = np.broadcast_to(self._identity + 0j, (s, *x.shape))
-        for left in reversed(range(_NEWTON_STEPS)):
+        for left in reversed(range(self.newton_steps)):
             omega, quotient = self._series(x)
             inverse = solve(divide(quotient[: 4 * s], omega[1:])[self._jacobian], identity)
             values = (
@@ -171,7 +190,7 @@ def _apply(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
     return (matrices * vectors).sum(axis=1)
 
 
-def _high_and_low(values: Sequence[Exact]) -> tuple[np.ndarray, np.ndarray]:
+def high_and_low(values: Sequence[Exact]) -> tuple[np.ndarray, np.ndarray]:
     high = [complex(value) for value in values]
     rest = (
         v - exact(Fraction(h.real), Fraction(h.imag)) for v, h in zip(values, high, strict=True)

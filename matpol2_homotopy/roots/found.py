@@ -1,5 +1,6 @@
 """The roots found so far, and the bound that says whether they are all."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ import numpy as np
 from flint import arb
 from mpmath.libmp import from_float
 
+from ..algebra.catalogue import AdditionChain
 from ..algebra.counting import (
     GENERIC_COUNTS,
     REACH,
@@ -19,7 +21,7 @@ from ..algebra.counting import (
     estimated_count,
     method_text,
 )
-from ..algebra.reduced import ReducedSystem
+from ..algebra.system import SquareSystem
 from ..arithmetic.balls import working_precision
 from ..base.cautions import Caution
 from ..base.errors import SolverError
@@ -29,6 +31,7 @@ from .certify import certify
 from .certify_double import certify_double
 from .enclosure import Enclosure, first_overlaps
 from .report import Bound, Root, Roots
+from .starts import Start
 
 # What a search may spend on a Gröbner count: within an engine's reach, twice what s = 8 takes;
 # beyond it, enough for a very sparse system.
@@ -37,25 +40,39 @@ _LONG_SHOT_SECONDS = 10.0
 _MULTIPLICITIES_S = 7  # beyond it the whole basis takes gigabytes
 _ZERO = arb(0)
 _ONE_PRIME = 9  # from this s on, N(s) has not been confirmed modulo a second prime
+_DENSER = 3  # a chain's basis costs as much as that of a 6s system with this many times its roots
+_EVIDENCE = (
+    "it is how many roots monodromy found for a random polynomial, where carrying them all around "
+    "further closed loops brought no new one"
+)
 
 
 class Found:
     """Pairwise disjoint certified boxes, which every engine adds to."""
 
-    def __init__(self, system: ReducedSystem) -> None:
+    def __init__(self, system: SquareSystem) -> None:
         self.system = system
+        self._chain = None if isinstance(system.pattern, int) else AdditionChain(system.pattern)
         self.engine = "builtin"
         self.simple: list[Enclosure] = []
         self.multiple: list[Enclosure] = []
         self.by_solver: Counter[str] = Counter()
         self.warnings: list[str] = []
         self.phcpack_seconds = 0.0
-        #: The size of the start system, where that is all that is known of N(s).
-        self.monodromy_count: int | None = None
+        #: The start solutions, whose number may be all that is known of the generic count.
+        self.start: Start | None = None
         #: The system's own count, once it has been made.
         self.census: Census | None = None
         self._count: RootCount | None = None
         self._count_failed = False
+
+    @property
+    def size(self) -> int:
+        """Its s; or for a chain, an s whose Gröbner basis costs about as much."""
+        if not self._chain:
+            return self.system.s
+        roots = len(self.start.roots) if self.start and not self.start.doubt else math.inf
+        return next((s for s, n in GENERIC_COUNTS.items() if n >= _DENSER * roots), 99)
 
     def add(self, solver: str, enclosures: Iterable[Enclosure]) -> None:
         """Keep those of `enclosures` that are new."""
@@ -77,14 +94,16 @@ class Found:
         if self.census or self._count_failed:
             return
         engine = default_engine()
-        hopeless = self.system.s > REACH[engine]
+        hopeless = self.size > REACH[engine]
+        if hopeless and self._chain:  # whose systems are never sparse
+            return
         seconds = min(_LONG_SHOT_SECONDS if hopeless else _COUNT_SECONDS, work.seconds_left() / 2)
         with self._counting(work, f"counting the roots with {engine}"):
             self.census = Census(self.system, engine, seconds)
 
     def count_multiplicities(self, work: Work) -> None:
         """Try, once and after `count_total`, to learn how many of those roots are simple."""
-        possible = self.system.s <= _MULTIPLICITIES_S and not self._count_failed
+        possible = self.size <= _MULTIPLICITIES_S and not self._count_failed
         if possible and self.census and not self.count:
             with self._counting(work, "counting multiple roots"):
                 self._count = self.census.count()
@@ -114,15 +133,30 @@ class Found:
         if census and census.size.total is not None:
             method = f"this system's count, from a {method_text(census.engine, census.primes)}"
             return Bound(census.size.total, "groebner", method)
-        if s in GENERIC_COUNTS:
+        if self._chain and self._chain.roots and self._chain.proved:
+            if not self.system.levels:
+                return Bound(1, "degree", "the degree of the equations, which are linear")
+            method = "the chain's generic count, from Gröbner bases modulo large primes"
+            return Bound(self._chain.roots, "generic", method)
+        if s in GENERIC_COUNTS and not self._chain:
             source = "Gröbner bases modulo large primes"
             if s >= _ONE_PRIME:
                 source = "a Gröbner basis modulo one large prime, which monodromy matches"
             return Bound(GENERIC_COUNTS[s], "generic", f"the generic count N({s}), from {source}")
-        if self.monodromy_count:
-            method = f"the generic count N({s}) by monodromy: numerical, not proved"
-            return Bound(self.monodromy_count, "monodromy", method)
+        if self.start:
+            count = max(len(self.start.roots), len(self.simple))
+            method = "only the number found so far" if self._doubt else _EVIDENCE
+            return Bound(count, "monodromy", f"numerical, not proved: {method}")
+        if self._chain:
+            return Bound(self._chain.roots or 0, "estimate", "not known yet")
         return Bound(estimated_count(s), "estimate", f"an estimate of N({s}), not proved")
+
+    @property
+    def _doubt(self) -> str | None:
+        """Why even a generic polynomial has more roots than there are start solutions."""
+        if self.start and len(self.simple) > len(self.start.roots):
+            return self.start.doubt or "there are more roots than monodromy found"
+        return self.start.doubt if self.start else None
 
     @property
     def isolated(self) -> bool:
@@ -135,19 +169,27 @@ class Found:
         simple = self._count.simple if self._count else None
         return (self.bound.count if simple is None else simple) - len(self.simple)
 
+    @property
+    def may_grow(self) -> bool:
+        """Whether a further root is worth certifying. It may exceed a bound that is not proved."""
+        return self.missing > 0 or not self.bound.proved
+
     def report(self, stopped: str | None = None) -> Roots:
         """What has been found, for users; `stopped` is why the work ended early."""
         with working_precision(53):
             roots = sorted(map(_public, [*self.simple, *self.multiple]), key=lambda pair: pair[0])
+        warnings, bound = list(self.warnings), self.bound
+        if self._doubt and self.may_grow:
+            warnings.append(Caution(f"The list is partial: {self._doubt}.", "partial"))
         return Roots(
             values=tuple(root for _, root in roots),
-            bound=self.bound,
+            bound=bound,
             engine=self.engine,
             supplied=tuple(sorted(self.by_solver.items(), reverse=True)),
             dimension=self.census.size.dimension if self.census else None,
             multiplicities=self.count.multiplicities if self.count else (),
             stopped=stopped,
-            warnings=tuple(self.warnings),
+            warnings=tuple(warnings),
             phcpack_seconds=self.phcpack_seconds,
         )
 

@@ -16,12 +16,14 @@ from typing import Any, Protocol
 import numpy as np
 from flint import acb
 
-from ..algebra.reduced import ReducedSystem, toeplitz_rows
+from ..algebra.reduced import toeplitz_rows
+from ..algebra.system import SquareSystem
 from ..arithmetic.balls import to_ball, working_precision
 from ..arithmetic.exact import log_abs
 from .columns import divide, solve
 
 _PLAIN_RANGE = 4.0  # a magnitude within e^±4 is reached along a straight line
+MAX_STEPS = 400  # three times what the slowest path of an ordinary polynomial takes in the 6s form
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +31,11 @@ class Route:
     """From the coefficients `start` to the system `target`; `logs` holds the ℓ_k."""
 
     start: np.ndarray
-    target: ReducedSystem
+    target: SquareSystem
     logs: np.ndarray
 
     @classmethod
-    def to(cls, target: ReducedSystem, start: np.ndarray, bend: np.ndarray | float = 0.0) -> Route:
+    def to(cls, target: SquareSystem, start: np.ndarray, bend: np.ndarray | float = 0.0) -> Route:
         """The route on which coefficient k turns by the further angle bend[k]."""
         sizes = np.array([log_abs(p) if p else np.nan for p in target.pi])
         sizes -= np.log(abs(start))
@@ -57,6 +59,8 @@ class Homotopy(Protocol):
     #: A point is accepted when its Newton step is this small and contracts well.
     goal: float
     newton_steps: int
+    #: Along a path, after which it counts as lost.
+    max_steps: int
 
     def copy(self, points: np.ndarray) -> np.ndarray:
         """The points as plain floating-point numbers, in a new array."""
@@ -70,22 +74,30 @@ class Homotopy(Protocol):
         """For the given lanes of `systems`: the Newton steps and, if asked for, du/dτ."""
 
 
-class DoubleHomotopy:
+class RouteInDoubles:
     """All paths at once, as columns of NumPy arrays."""
 
     floor, goal, newton_steps = 1e-9, 1.0, 2
+    max_steps = MAX_STEPS
 
     def __init__(self, route: Route) -> None:
-        self._s = route.target.s
         with working_precision(64):
             self._end = np.array([complex(m) for m in route.mantissas()])[:, None]
         self._slope = route.start[:, None] - self._end
         self._logs = route.logs[:, None] if route.logs.imag.any() else route.logs.real[:, None]
-        self._orders = np.arange(5 * self._s, dtype=float)[:, None]
-        self._jacobian = np.array(toeplitz_rows(self._s))
 
     def copy(self, points: np.ndarray) -> np.ndarray:
         return points.copy()
+
+
+class DoubleHomotopy(RouteInDoubles):
+    """For the 6s form."""
+
+    def __init__(self, route: Route) -> None:
+        super().__init__(route)
+        self._s = route.target.s
+        self._orders = np.arange(5 * self._s, dtype=float)[:, None]
+        self._jacobian = np.array(toeplitz_rows(self._s))
 
     def at(self, times: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, ...]:
         s, orders = self._s, self._orders

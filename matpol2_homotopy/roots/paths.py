@@ -9,12 +9,12 @@ import mpmath
 import numpy as np
 from flint import acb
 
-from ..algebra.reduced import ReducedSystem
+from ..algebra.system import SquareSystem
 from ..arithmetic.balls import working_precision
 from .certify import certify
 from .certify_double import certify_double
 from .enclosure import LEAST_BITS, Enclosure, first_overlaps
-from .homotopy import DoubleHomotopy, Route
+from .homotopy import DoubleHomotopy, Homotopy, Route
 from .precise import PreciseHomotopy
 from .tracker import CAREFUL, Pace, track
 
@@ -46,10 +46,21 @@ def sort_out(paths: list[Path]) -> tuple[list[Path], list[Path]]:
     return settled, [path for path in lost if path.tau > 0] + [path.restarted() for path in again]
 
 
+def in_doubles(route: Route, careful: bool) -> Homotopy:
+    """The route as the tracker takes it. Care gives a chain more precision, and more steps."""
+    if isinstance(pattern := route.target.pattern, int):
+        return DoubleHomotopy(route)
+    from .tape_system import TapeHomotopy  # with Numba
+
+    return TapeHomotopy(route, pattern, careful)
+
+
 def follow_double(route: Route, deadline: float, pace: Pace, paths: Sequence[Path]) -> list[Path]:
     """From their starts, with the ends certified as far as double precision can."""
     starts = np.array([path.start for path in paths]).T
-    ends, times = track(DoubleHomotopy(route), starts, np.ones(len(paths)), deadline, pace)
+    ends, times = track(
+        in_doubles(route, pace is CAREFUL), starts, np.ones(len(paths)), deadline, pace
+    )
     roots = iter(certify_double(route.target, ends[:, times == 0]))
     return [
         Path(path.start, tuple(end), tau, None if tau else next(roots))
@@ -57,7 +68,7 @@ def follow_double(route: Route, deadline: float, pace: Pace, paths: Sequence[Pat
     ]
 
 
-def certify_ends(system: ReducedSystem, paths: Sequence[Path]) -> list[Path]:
+def certify_ends(system: SquareSystem, paths: Sequence[Path]) -> list[Path]:
     """In FLINT's balls, for paths that have arrived."""
     return [path._replace(root=certify(system, path.point)) for path in paths]
 

@@ -7,7 +7,7 @@ from flint import acb, acb_mat, acb_series, arb, ctx
 
 from ..arithmetic.balls import working_precision
 from .ball_system import BallSystem, approximate_solve
-from .homotopy import Route
+from .homotopy import MAX_STEPS, Route
 
 # Each of some six steps in a weak direction is followed by a few in the strong ones.
 _DAMPED_STEPS = 40
@@ -25,7 +25,7 @@ class PreciseHomotopy:
     """
 
     def __init__(self, route: Route, bits: int, depth: float = 0.0, damped: bool = False) -> None:
-        self.newton_steps = 8
+        self.newton_steps, self.max_steps = 8, MAX_STEPS
         self.floor, self.goal = max(2.0 ** (-bits / 2), 1e-300), max(2.0 ** (-bits / 8), 1e-200)
         if damped:
             self.goal, self.newton_steps = self.floor, _DAMPED_STEPS

@@ -1,6 +1,7 @@
 """Newton's method in mpmath, for simple and for multiple roots."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -8,9 +9,10 @@ import mpmath
 from flint import acb, acb_mat, arb
 
 from ..algebra.reduced import ReducedSystem, toeplitz_rows
+from ..algebra.system import SquareSystem
 from ..arithmetic.balls import snap, to_mpmath, working_precision
 from ..arithmetic.series import divide
-from .ball_system import BallSystem, approximate_solve
+from .ball_system import approximate_solve, in_balls
 from .certify import certify
 from .enclosure import Enclosure
 
@@ -24,17 +26,20 @@ def _step(pi: Sequence[Any], a: Sequence[Any], u: Sequence[Any]) -> list[Any]:
     quotient = divide(pi, omega, mpmath.fdot)
     second = divide(quotient[: 4 * s], omega, mpmath.fdot)
     descent = acb_mat([[second[k] for k in row] for row in toeplitz_rows(s)])
-    return _solve(descent, acb_mat(s, 1, quotient[4 * s :]))
+    return _solve(acb_mat(s, 1, quotient[4 * s :]), descent)
 
 
-def _quick_step(balls: BallSystem, u: Sequence[Any]) -> list[Any]:
-    """The same from FLINT's series, for the hundreds of steps that a multiple root takes."""
-    x = list(map(acb, u))
-    quotient = balls.quotient(x)
-    return _solve(balls.descent(x, quotient), balls.column(quotient))
+def _stepper(system: SquareSystem) -> Callable[[Sequence[Any]], list[Any]]:
+    """A chain's Jacobian takes ten times the work of its equations, and so is left to FLINT."""
+    if isinstance(system, ReducedSystem):
+        return partial(_step, list(map(to_mpmath, system.pi)), list(map(to_mpmath, system.a)))
+    balls = in_balls(system)
+    return lambda u: _solve(
+        acb_mat(len(u), 1, system.expand(u, to_mpmath)), balls.linearised(list(map(acb, u)))[1]
+    )
 
 
-def _solve(descent: acb_mat, values: acb_mat) -> list[Any]:
+def _solve(values: acb_mat, descent: acb_mat) -> list[Any]:
     """Empty if the matrix is singular. mpmath's own matrices would triple the time of a step."""
     solved = all(value.mid().is_zero() for value in values.entries())
     step = (values if solved else approximate_solve(descent, values)).entries()
@@ -49,15 +54,15 @@ def _size(vector: Iterable[Any]) -> Any:
     return max(map(abs, vector))
 
 
-def refine(system: ReducedSystem, root: Enclosure, bits: int) -> Enclosure | None:
+def refine(system: SquareSystem, root: Enclosure, bits: int) -> Enclosure | None:
     """The same root to about `bits` bits, or None if that takes a higher precision."""
     with working_precision(bits):
         u = list(map(_to_mpmath, root.box))
         if root.multiplicity > 1:
             return singular_limit(system, u, bits, root.multiplicity)
-        pi, a = list(map(to_mpmath, system.pi)), list(map(to_mpmath, system.a))
+        newton = _stepper(system)
         for _ in range(_SIMPLE_STEPS):
-            if not (step := _step(pi, a, u)):
+            if not (step := newton(u)):
                 break
             u = [x + d for x, d in zip(u, step, strict=True)]
             # The error is now its square, which `certify` squares twice more.
@@ -68,18 +73,19 @@ def refine(system: ReducedSystem, root: Enclosure, bits: int) -> Enclosure | Non
 
 
 def singular_limit(
-    system: ReducedSystem, point: Iterable[Any], bits: int, multiplicity: int
+    system: SquareSystem, point: Iterable[Any], bits: int, multiplicity: int
 ) -> Enclosure | None:
     """Where Newton's method leads if the Jacobian is singular there: an estimate, not a proof.
 
     Its steps then shrink only by a factor (μ − 1)/μ. Once that shows, they are summed in one jump.
     """
     with working_precision(bits):
-        balls, u = BallSystem.of(system), [mpmath.mpmathify(x) for x in point]
+        balls, u = in_balls(system), [mpmath.mpmathify(x) for x in point]
         best, error, stalls = u, mpmath.inf, 0
         steps: list[list[Any]] = []  # since the last jump
         for _ in range(bits // 2):
-            if not (step := _quick_step(balls, u)):
+            # In FLINT, as a multiple root takes hundreds of steps.
+            if not (step := _solve(*balls.linearised(list(map(acb, u))))):
                 # Too near for a step: move off, and come back.
                 u = [x + min(error, mpmath.ldexp(1, -60)) * (k + 3) for k, x in enumerate(u)]
                 steps, stalls = [], stalls + 1

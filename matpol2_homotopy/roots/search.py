@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Literal
 
 from ..algebra.counting import Census, RootCount, estimated_count
-from ..algebra.reduced import ReducedSystem
+from ..algebra.system import SquareSystem
 from ..base.choices import SOLVERS
 from ..base.errors import InputError
 from ..base.limits import one_of
@@ -40,7 +40,8 @@ def _magnitude(count: int) -> str:
 def find_roots(found: Found, work: Work, solver: Solver, seed: int) -> None:
     """Fill `found`. The built-in tracker supplies whatever PHCpack does not."""
     one_of("solver", solver, SOLVERS)
-    wanted = solver == "phcpack" or (solver == "auto" and found.system.s <= _AUTO_PHCPACK_S)
+    small = found.system.pattern in range(_AUTO_PHCPACK_S + 1)
+    wanted = solver == "phcpack" or (solver == "auto" and small)
     routes = list(phcpack.installations()) if wanted else []
     if routes:
         phcpack.search(found, work, seed, routes)
@@ -49,11 +50,11 @@ def find_roots(found: Found, work: Work, solver: Solver, seed: int) -> None:
             "PHCpack was not found; install it (Debian: apt-get install phcpack python3-phcpy), "
             "put phc on the PATH, or use --solver builtin"
         )
-    if found.missing > 0 or not found.bound.proved:
+    if found.may_grow:
         builtin.search(found, work, seed)
 
 
-def count_with_certificates(system: ReducedSystem, engine: str, seconds: float | None) -> RootCount:
+def count_with_certificates(system: SquareSystem, engine: str, seconds: float | None) -> RootCount:
     """A whole `Census`. Where it pays, the roots are shown to be simple by certifying them."""
     work = Work(deadline=time.time() + (seconds or math.inf))
     census, found = Census(system, engine, seconds), Found(system)

@@ -29,7 +29,6 @@ BATCH = 900  # paths whose arrays fit in a core's cache; each batch has a slow t
 _FIRST_STEP = 2.0**-8
 _SMALLEST_STEP = 1e-7  # relative to the time left, or to 0.01 if that is more
 _TICK = 2.0**-52  # times are multiples of this, so that their differences are exact
-_MAX_STEPS = 400  # three times what the slowest path of an ordinary polynomial takes
 
 
 @np.errstate(all="ignore")
@@ -52,7 +51,7 @@ def track(
     before = points * np.exp(gap * velocity / points)
     velocity_before = before * velocity / points
     active = np.flatnonzero(times > 0)
-    for _ in range(_MAX_STEPS):
+    for _ in range(homotopy.max_steps):
         if not active.size or time.time() > deadline:
             break
         step = np.minimum(np.ceil(size[active] / _TICK) * _TICK, times[active])

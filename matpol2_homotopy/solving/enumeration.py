@@ -1,12 +1,15 @@
 """The two ways in which `solve` lists a form: by following paths, and by algebra alone."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any, cast
 
-from ..algebra.elimination import Order, elimination_order
+from ..algebra.chain_system import ChainSystem
+from ..algebra.elimination import elimination_order
 from ..algebra.reduced import ReducedSystem
+from ..algebra.system import SquareSystem
 from ..arithmetic.exact import binary_exponent
 from ..arithmetic.ieee import Precision
 from ..base.cautions import Caution
@@ -36,9 +39,9 @@ class Enumeration:
     real_only: bool
 
     def by_paths(
-        self, system: ReducedSystem, work: Work, solver: Solver, seed: int
+        self, system: SquareSystem, work: Work, solver: Solver, seed: int
     ) -> tuple[Roots, list[Listing]]:
-        """Of the 6s form."""
+        """Of the 6s form, or of a chain."""
         found, listings, stopped = Found(system), list[Listing](), None
         try:
             with solver_errors("the search for roots"):
@@ -48,8 +51,7 @@ class Enumeration:
         roots = [x for x in (*found.simple, *found.multiple) if x.real or not self.real_only]
         roots.sort(key=lambda root: not root.real)
         try:
-            # The order travels with the tasks, so that no worker has to import networkx.
-            build = partial(self._build, system, elimination_order(system.s))
+            build = partial(self._build, self._form(system))
             deadline = max(0 if stopped else work.deadline, time.time() + _GRACE)
             for batch in replace(work, deadline=deadline).map(
                 "building schemes", build, roots, _BATCH
@@ -60,17 +62,25 @@ class Enumeration:
             stopped = stopped or stop_reason(stop)
         return found.report(stopped), listings
 
+    def _form(self, system: SquareSystem) -> Callable[[Enclosure], Listing]:
+        """What gives a root's schemes."""
+        options: dict[str, Any] = {"digits": self.digits, "real_only": self.real_only}
+        if isinstance(system, ChainSystem):
+            from ..forms.chain import scheme_of_root  # with Numba
+
+            return partial(scheme_of_root, self.polynomial, system, **options)
+        # The order travels with the tasks, so that no worker has to import networkx.
+        given = self.polynomial, cast(ReducedSystem, system), elimination_order(system.s)
+        return partial(schemes_of_root, *given, families=True, **options)
+
     def _build(
-        self, system: ReducedSystem, order: Order, roots: Sequence[Enclosure]
+        self, form: Callable[[Enclosure], Listing], roots: Sequence[Enclosure]
     ) -> list[Listing | Caution]:
         """For each root its schemes, or a warning if it fails to give them."""
         outcomes: list[Listing | Caution] = []
         for root in roots:
             try:
-                listing = schemes_of_root(
-                    self.polynomial, system, order, root, self.digits, self.real_only, families=True
-                )
-                outcomes.append(listing.judged(self.precision))
+                outcomes.append(form(root).judged(self.precision))
             except SolverError as error:
                 text = f"One root is left out of the list of schemes: {error}."
                 outcomes.append(Caution(text, "left out"))

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
+from ..algebra.catalogue import AdditionChain
+from ..algebra.chain_system import ChainSystem
 from ..algebra.reduced import ReducedSystem
 from ..arithmetic.ieee import Precision
 from ..base.cautions import Caution, cautions_among
@@ -15,7 +17,7 @@ from ..schemes.cost import products, ps_products
 from ..schemes.listing import html_table
 from ..schemes.scheme import Scheme
 
-Kind = Literal["6s", "4s", "degree20"]
+Kind = Literal["6s", "4s", "degree20", "chain"]
 Rank = Literal["error", "growth"]
 
 _NAMED = 8  # members of families that a warning gives the numbers of
@@ -34,7 +36,7 @@ class Result:
     polynomial : Polynomial
         What was solved for.
     s : int
-        The highest power of A that the schemes store.
+        The highest power of A that the schemes store; 0 for a chain.
     roots : Roots
         The roots found, and whether they are all.
     schemes : tuple of Scheme
@@ -48,9 +50,11 @@ class Result:
     complex : bool
         Whether complex schemes are listed too.
     form : str
-        The kind of their core.
+        The kind of their core, or "chain".
     families : tuple of Family
         The families of infinitely many schemes, of which only a few members can be listed.
+    chain : AdditionChain or None
+        The chain of the schemes, if they are nested.
 
     Examples
     --------
@@ -72,6 +76,7 @@ class Result:
     complex: bool
     form: Kind = "6s"
     families: tuple[Family, ...] = ()
+    chain: AdditionChain | None = None
 
     @property
     def best(self) -> Scheme | None:
@@ -138,12 +143,12 @@ class Result:
     @property
     def q(self) -> int:
         """How many of the lowest coefficients are in a PS tail."""
-        return self.degree - CORES[self.form].reach * self.s
+        return 0 if self.chain else self.degree - CORES[self.form].reach * self.s
 
     @property
     def products(self) -> int:
         """The matrix products that each of the schemes takes."""
-        return products(self.form, self.degree, self.s)
+        return self.chain.products if self.chain else products(self.form, self.degree, self.s)
 
     @property
     def ps_products(self) -> int:
@@ -151,16 +156,25 @@ class Result:
         return ps_products(self.degree)
 
     @cached_property
-    def system(self) -> ReducedSystem | None:
-        """The system that `roots` solve, for the 6s form; None for the others."""
+    def system(self) -> ReducedSystem | ChainSystem | None:
+        """The system that `roots` solve, for the 6s form or a chain; None for the others."""
+        if self.chain:
+            return ChainSystem.of(self.polynomial.coefficients, self.chain.pairs)
         return ReducedSystem.of(self.polynomial.coefficients, self.s) if self.form == "6s" else None
+
+    @property
+    def title(self) -> str:
+        """Its form in words."""
+        if self.chain:
+            return f"chain {self.chain}"
+        return f"{CORES[self.form].title}, s = {self.s}, q = {self.q}"
 
     def _facts(self) -> list[str]:
         notes = dict.fromkeys([*self.polynomial.notes, *self.roots.warnings, *self.warnings])
         stable, safe = (sum(getattr(x, test) for x in self.schemes) for test in ("stable", "safe"))
         return [
             f"Result: degree {self.degree} in {self.products} products (PS: {self.ps_products}), "
-            f"{CORES[self.form].title}, s = {self.s}, q = {self.q}",
+            f"{self.title}",
             f"roots    {self.roots!r}",
             f"schemes  {len(self.schemes)}, {stable} stable, {safe} safe",
             f"verdict  {self.verdict}",

@@ -1,9 +1,12 @@
 """The pipeline that enumerates: polynomial → reduced system → roots → ranked schemes."""
 
+import warnings
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
+from ..algebra.catalogue import AdditionChain, choose_chain
+from ..algebra.chain_system import ChainSystem
 from ..algebra.counting import RootCount, choose_engine
 from ..algebra.reduced import ReducedSystem
 from ..arithmetic.ieee import FORMATS, Precision
@@ -15,6 +18,7 @@ from ..forms import DIRECT_FORMS
 from ..polynomials import Polynomial
 from ..reading.polynomials.read import as_polynomial
 from ..roots.search import Solver, count_with_certificates, refuse_if_too_large
+from ..roots.starts import forecast
 from ..schemes.cost import choose_s
 from ..schemes.scheme import Scheme
 from .enumeration import Enumeration
@@ -28,6 +32,7 @@ def solve(
     s: int | None = None,
     *,
     form: Kind = "6s",
+    chain: Any = None,
     degree: int | None = None,
     descending: bool = False,
     solver: Solver = "auto",
@@ -56,12 +61,16 @@ def solve(
     form : {"6s", "4s", "degree20"}
         The 6s form saves up to two products against PS, and the 4s form one. The degree-20 form
         reaches that degree in five products.
+    chain : sequence of int, str or AdditionChain, optional
+        In place of a form, list the nested schemes whose products have these degrees, such as
+        (1, 2, 3, 6, 12, 24, 30). `chains` says which have finitely many roots. Most need start
+        solutions, which are built on first use and cached.
     degree, descending, digits
         Where to cut a series; whether the highest power comes first; and the significant digits
         of the schemes' coefficients.
     solver : {"auto", "phcpack", "builtin"}
         What finds the roots of the 6s form. "auto" takes PHCpack if it is installed and s ≤ 5;
-        "builtin" is the fastest. The other forms need neither.
+        "builtin" is the fastest, and what "auto" takes for a chain. The other forms need neither.
     precision : {"double", "single"}
         The format that the schemes are judged and ranked for.
     rank : {"error", "growth"}
@@ -95,6 +104,11 @@ def solve(
     Interrupted
         On Ctrl-C. Its `result` holds what had been found.
 
+    Warns
+    -----
+    UserWarning
+        Before it builds start solutions that take long, unless `progress` is there to hear it.
+
     Examples
     --------
     >>> result = solve("exp", degree=12, solver="builtin")
@@ -102,9 +116,11 @@ def solve(
     (4, 5, 8, True)
     >>> solve("exp", degree=8, form="4s").best.products
     3
+    >>> solve("log", degree=12, chain=(1, 2, 3, 6, 12)).roots
+    <Roots: 1 of 1, 1 real, 1 certified, complete>
     """
     for name, value, choices in (
-        ("form", form, FORMS),
+        ("form", "6s" if form == "chain" and chain is not None else form, FORMS),
         ("solver", solver, SOLVERS),
         ("precision", precision, FORMATS),
         ("rank", rank, RANKS),
@@ -112,17 +128,20 @@ def solve(
         one_of(name, value, choices)
     seed = whole_number("the seed", seed, 0, 2**64)
     polynomial = as_polynomial(coefficients, degree, digits=digits, descending=descending)
-    s = _split(polynomial, s, form)
-    if form == "6s":
-        refuse_if_too_large(s)
+    if chain is not None:
+        chain, s, form = _chain(polynomial, chain, s, form), 0, "chain"
+    elif form == "6s":
+        refuse_if_too_large(s := _split(polynomial, s, form))
     else:
-        whole_number("s, to list the 4s form,", s, 2, _LARGEST_4S)
+        s = whole_number("s, to list the 4s form,", _split(polynomial, s, form), 2, _LARGEST_4S)
     complex = bool(complex) or not polynomial.is_real
     enumeration = Enumeration(polynomial, digits, precision, real_only=not complex)
 
     with start_work(jobs, executor, time_limit, progress) as work:
-        if form == "6s":
-            system = ReducedSystem.of(polynomial.coefficients, s)
+        if chain and (text := forecast(chain)):
+            work.announce(text) if progress else warnings.warn(text, stacklevel=2)
+        if form not in DIRECT_FORMS:
+            system = reduced_system(polynomial, s or None, chain=chain)
             roots, listings = enumeration.by_paths(system, work, solver, seed)
         else:
             roots, listings = enumeration.by_algebra(DIRECT_FORMS[form], s, work)
@@ -132,32 +151,44 @@ def solve(
     families = [family for listing in listings for family in listing.families]
     families.sort(key=lambda family: merit(family.member))
     result = Result(
-        polynomial, s, roots, schemes, precision, rank, digits, complex, form, tuple(families)
+        polynomial,
+        s,
+        roots,
+        schemes,
+        precision,
+        rank,
+        digits,
+        complex,
+        form,
+        tuple(families),
+        chain,
     )
     if roots.stopped == CTRL_C:
         raise Interrupted(result)
     return result
 
 
-def reduced_system(coefficients: Any, s: int | None = None, **reading: Any) -> ReducedSystem:
-    """The s equations in s unknowns that the 6s schemes of a polynomial reduce to.
+def reduced_system(
+    coefficients: Any, s: int | None = None, *, chain: Any = None, **reading: Any
+) -> ReducedSystem | ChainSystem:
+    """The s equations in s unknowns that a polynomial's 6s schemes reduce to, or those of a chain.
 
     Parameters
     ----------
-    coefficients, s
+    coefficients, s, chain
         As for `solve`.
     **reading
         `degree`, `descending` and `digits`, for `as_polynomial`.
 
     Returns
     -------
-    ReducedSystem
+    ReducedSystem or ChainSystem
         The exact system, scaled so that most of its roots are near 1 in size.
 
     Raises
     ------
     InputError
-        If the degree is below 12 or 6s, or the leading coefficient is zero.
+        If the degree is below 12 or 6s, the leading coefficient is zero, or the chain will not do.
 
     Examples
     --------
@@ -165,6 +196,8 @@ def reduced_system(coefficients: Any, s: int | None = None, **reading: Any) -> R
     ('u0', 'u1', 'u2')
     """
     polynomial = as_polynomial(coefficients, **reading)
+    if chain is not None:
+        return ChainSystem.of(polynomial.coefficients, _chain(polynomial, chain, s).pairs)
     return ReducedSystem.of(polynomial.coefficients, _split(polynomial, s, "6s"))
 
 
@@ -204,21 +237,31 @@ def count(
     >>> count("log", degree=12).total
     12
     """
-    system = reduced_system(coefficients, s, **reading)
+    system = reduced_system(coefficients, s, chain=None, **reading)
     refuse_if_too_large(system.s)
     seconds = None if time_limit is None else positive_number("the time limit", time_limit)
     return count_with_certificates(system, choose_engine(engine, system.s), seconds)
 
 
 def _split(polynomial: Polynomial, s: int | None, form: str) -> int:
-    """The s to use, for a polynomial that has the degree it was given with."""
+    return choose_s(_degree(polynomial), s, form)
+
+
+def _chain(polynomial: Polynomial, chain: Any, s: int | None, form: str = "6s") -> AdditionChain:
+    if s is not None or form not in ("6s", "chain"):
+        raise InputError("a chain fixes every product, so give no s and no form with it")
+    return choose_chain(chain, _degree(polynomial))
+
+
+def _degree(polynomial: Polynomial) -> int:
+    """It must be the degree that the polynomial was given with."""
     if not polynomial.coefficients[-1]:
         true_degree = polynomial.trimmed().degree
         raise InputError(
             f"the leading coefficient, of x^{polynomial.degree}, is zero; give the polynomial "
             f"as one of degree {true_degree}, or use plan, which drops trailing zeros"
         )
-    return choose_s(polynomial.degree, s, form)
+    return polynomial.degree
 
 
 def _merit(rank: Rank, scheme: Scheme) -> tuple[Any, ...]:

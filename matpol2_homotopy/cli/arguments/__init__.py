@@ -9,7 +9,7 @@ from ... import __version__
 from ...base.errors import InputError
 from .planning import plan_options
 from .saved import eval_options, export_options
-from .solving import count_options, solve_options, system_options
+from .solving import chains_options, count_options, solve_options, system_options
 
 _EXIT_CODES = (
     "Exit codes: 0 if the command ran, even if a search was stopped or found nothing stable; "
@@ -53,6 +53,7 @@ def _parser() -> argparse.ArgumentParser:
         ("solve", "find every scheme of one form for a polynomial", solve_options),
         ("plan", "search for a cheap scheme that is safe to run", plan_options),
         ("count", "count the roots by a Groebner basis", count_options),
+        ("chains", "list the chains of nested schemes, for solve --chain", chains_options),
         ("system", "write the reduced system", system_options),
         ("eval", "evaluate a saved scheme at a matrix", eval_options),
         ("export", "write a saved scheme as code or data", export_options),

@@ -1,9 +1,17 @@
-"""The options of `solve`, `count` and `system`."""
+"""The options of `solve`, `count`, `chains` and `system`."""
 
 import argparse
 
 from ...base.choices import COUNT_ENGINES, FORMS, RANKS, SOLVERS, SYSTEM_FORMATS
 from .shared import add_output, add_polynomial, add_precision, add_search, add_time_limit
+
+
+def _add_chain(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--chain",
+        metavar="1,2,...",
+        help="take the nested schemes whose products have these degrees; see matpol2 chains",
+    )
 
 
 def solve_options(parser: argparse.ArgumentParser) -> None:
@@ -16,6 +24,7 @@ def solve_options(parser: argparse.ArgumentParser) -> None:
         help="6s saves up to two products, 4s one; degree20 reaches degree 20 in five "
         "(default: %(default)s)",
     )
+    _add_chain(parser)
     add(
         "--solver",
         choices=SOLVERS,
@@ -33,6 +42,7 @@ def solve_options(parser: argparse.ArgumentParser) -> None:
 matpol2 solve exp --degree 30 --solver builtin -o exp30.json
 matpol2 solve "log(1+x)/x" --degree 24 --rank growth --all
 matpol2 solve "exp(i*x)" --degree 16 --form 4s
+matpol2 solve log --degree 30 --chain 1,2,3,6,12,24,30 --rank growth
 """
 
 
@@ -52,9 +62,21 @@ matpol2 count "(1+x)^18" --json
 """
 
 
+def chains_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--degree", type=int, metavar="M", help="default: the highest that the products reach")
+    add("--products", type=int, metavar="K", help="from 1 to 7 (default: the fewest, or each)")
+    add_output(parser, "save the list as JSON", json=True)
+    parser.epilog = """
+matpol2 chains --degree 30 --products 6
+matpol2 chains --products 5
+"""
+
+
 def system_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add_polynomial(parser)
+    _add_chain(parser)
     add(
         "--to",
         "--format",
@@ -67,4 +89,5 @@ def system_options(parser: argparse.ArgumentParser) -> None:
     parser.epilog = """
 matpol2 system exp --degree 18 -o exp18.phc
 matpol2 system log --degree 12 --to latex
+matpol2 system exp --degree 30 --chain 1,2,3,6,12,24,30 --to order
 """

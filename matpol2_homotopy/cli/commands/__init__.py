@@ -8,6 +8,7 @@ from .shared import check_outputs
 _MODULES = {
     "solve": "solving",
     "count": "solving",
+    "chains": "solving",
     "system": "solving",
     "plan": "planning",
     "eval": "saved",

@@ -6,6 +6,7 @@ from typing import Any
 
 import mpmath
 
+from ...algebra.catalogue import choose_chain
 from ...arithmetic.balls import working_precision
 from ...arithmetic.exact import fraction_text
 from ...base.cautions import Caution, read_notes
@@ -22,7 +23,7 @@ _OPTIONS = ("precision", "rank", "digits", "complex")
 
 def result_format(result: Result) -> int:
     """The oldest format that holds it. Format 1 has no `form`, and means the 6s form."""
-    return 1 if result.form == "6s" else 2
+    return {"6s": 1, "chain": 3}.get(result.form, 2)
 
 
 def write_result(result: Result) -> dict[str, Any]:
@@ -30,6 +31,7 @@ def write_result(result: Result) -> dict[str, Any]:
     schemes = [write_scheme(scheme) for scheme in result.schemes]
     return {
         **{key: getattr(result, key) for key in ("form", *_OPTIONS, "verdict")},
+        **({"chain": str(result.chain)} if result.chain else {}),
         "rho": result.system and fraction_text(result.system.rho),
         "best": schemes[0] if schemes else None,
         "recommended": result.recommended and result.number(result.recommended),
@@ -46,7 +48,8 @@ def write_result(result: Result) -> dict[str, Any]:
 def read_result(fields: dict[str, Any], polynomial: Polynomial) -> Result:
     """The verdict and the result's own warnings are not read: they follow from the rest."""
     schemes = tuple(read_scheme(scheme, polynomial) for scheme in fields["schemes"])
-    one_of("its form", form := fields.get("form", "6s"), FORMS)
+    one_of("its form", form := fields.get("form", "6s"), [*FORMS, "chain"])
+    chain = choose_chain(fields["chain"], polynomial.degree) if form == "chain" else None
     families = tuple(
         Family(
             schemes[whole_number("a family's member", family["member"], 1, len(schemes)) - 1],
@@ -56,7 +59,8 @@ def read_result(fields: dict[str, Any], polynomial: Polynomial) -> Result:
     )
     options = {key: fields[key] for key in _OPTIONS}
     roots = _read_roots(fields["roots"])
-    return Result(polynomial, fields["s"], roots, schemes, **options, form=form, families=families)
+    options |= {"form": form, "families": families, "chain": chain}
+    return Result(polynomial, fields["s"], roots, schemes, **options)
 
 
 def _write_warnings(warnings: Sequence[str]) -> dict[str, Any]:
