@@ -15,6 +15,7 @@ nav:
       - method.md
       - forms.md
       - roots.md
+      - chains.md
       - phcpack.md
       - matlab.md
   - Reference:

@@ -26,7 +26,7 @@ from ..schemes.settle import Draft, TooCoarse, settle
 from .families import Listing
 
 _RADII = np.geomspace(2.0**-10, 2.0**10, 81)  # of the scaled x; beyond, one term is the whole sum
-_REACH = 9.0  # a free weight is sinh(t)/64 for a |t| up to this, to the power of its depth if large
+_REACH = 9.0  # a free weight is sinh(t)/64 for a |t| up to this: of either sign, and up to 63
 #: Generations of the search, times the digits that the scheme still loses, at which it gives up.
 _PATIENCE = 150
 
@@ -101,16 +101,16 @@ def _least_growth(pairs: Pairs, given: np.ndarray, real: bool) -> list[complex]:
     @np.errstate(all="ignore")
     def log_growth(t: np.ndarray) -> np.ndarray:
         inputs = np.concatenate([_weights_at(t, free), given[:, None].repeat(t.shape[1], axis=1)])
-        sizes, nodes, factors = (
-            iter(abs(_weights_tape(pairs)(inputs)[0, :, :, None])),
-            {1: _RADII},
-            [],
-        )
-        for row in sums:
-            factors.append(sum(next(sizes) * nodes[d] for d in row))
-            if len(factors) % 2 == 0:
-                nodes[max(row) + max(sums[len(factors) - 2])] = factors[-2] * factors[-1]
-        return np.nan_to_num(np.log10((factors[-1] / bottom).max(axis=1)), nan=999, posinf=999)
+        sizes = iter(abs(_weights_tape(pairs)(inputs)[0, :, :, None]))
+        nodes: dict[int, Any] = {1: _RADII}
+
+        def total(row: dict[int, int]) -> Any:
+            return sum(next(sizes) * nodes[d] for d in row)
+
+        for left, right in zip(sums[:-1:2], sums[1::2], strict=True):
+            nodes[max(left) + max(right)] = total(left) * total(right)
+        growth = (total(sums[-1]) / bottom).max(axis=1)
+        return np.nan_to_num(np.log10(growth), nan=999, posinf=999)
 
     def hopeless(intermediate_result: Any) -> bool:
         return intermediate_result.nit * intermediate_result.fun > _PATIENCE
