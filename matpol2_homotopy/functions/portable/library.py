@@ -52,7 +52,7 @@ def _attempts(jets: Jets, function: Function, a: Any, most: int) -> tuple[Any, A
     def attempt(state: Any) -> Any:
         count, x, doubt = state
         # Not a multiple of A, whose rounding errors may be much the same.
-        changed = jets.where(count == 0, a, lambda: a + 4 * jets.roundoff * count * xp.triu(a))
+        changed = jets.where(count == 0, a, lambda: a + 2 * jets.roundoff * count * xp.triu(a))
         new, error = function(jets, changed)
 
         def first() -> Any:
