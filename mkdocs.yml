@@ -11,6 +11,7 @@ nav:
       - deep.md
       - functions.md
       - compiled.md
+      - tensors.md
   - Listing every scheme:
       - method.md
       - forms.md
@@ -35,6 +36,7 @@ nav:
       - On an interval: results/chebyshev.md
       - Evaluation and the matrix functions: results/functions.md
       - Compiled code: results/compiled.md
+      - PyTorch and JAX: results/tensors.md
       - results/reading.md
       - paper.md
   - Development:

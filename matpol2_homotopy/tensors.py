@@ -9,7 +9,7 @@ import warnings
 from typing import Any, TypeVar
 
 import numpy as np
-from array_api_compat import array_namespace, is_array_api_obj
+from array_api_compat import array_namespace, is_array_api_obj, is_dask_array
 
 from .base.errors import InputError
 from .functions.portable import library
@@ -41,8 +41,8 @@ def expm(A: Array) -> Array:
     Warns
     -----
     RuntimeWarning
-        If a result overflows, or is NaN because the norm is so large that no digit would be right.
-        Under a trace the result is the same, with no warning.
+        If a result is not finite: it overflows, or is NaN because fewer than a quarter of its
+        digits would be right. Under a trace the result is the same, with no warning.
 
     Examples
     --------
@@ -173,9 +173,9 @@ def _library_of(A: Any) -> Any:
         from .functions.portable import for_jax
 
         return for_jax
-    if not is_array_api_obj(A):
+    if not is_array_api_obj(A) or is_dask_array(A):  # Dask has too little of `linalg`
         raise InputError(
-            f"a {type(A).__name__} is not an array of the array API standard;"
+            f"this {type(A).__name__} is not an array of the array API standard;"
             " use the function of this name in matpol2_homotopy itself"
         )
     return library
@@ -191,12 +191,13 @@ def _report(name: str, A: Any, value: Any) -> None:
     finite = xp.all(xp.isfinite(xp.astype(A, value.dtype)), axis=(-2, -1))
     if name != "logm":
         if xp.any(finite & ~done):
-            cause = "or the norm is too large for any digit to be right"
-            warnings.warn(f"overflow encountered in {name}, {cause}", RuntimeWarning, stacklevel=4)
+            cause = f"overflow encountered in {name}, or rounding errors have swamped its result"
+            warnings.warn(cause, RuntimeWarning, stacklevel=4)
     elif not xp.all(finite):
         raise InputError("the matrix must not contain infs or NaNs")
     elif not xp.all(done):
-        place = [int(indices[0]) for indices in xp.nonzero(~done)] if done.ndim else ""
+        first = int(xp.argmin(xp.astype(done, xp.int32)))
+        place = [*map(int, np.unravel_index(first, done.shape))] or ""
         raise InputError(
             f"logm found no principal logarithm of A{place}: it has an eigenvalue at or near zero"
             " or the negative axis, or is too ill-conditioned for its precision;"

@@ -61,7 +61,9 @@ def precision(matrix: Any) -> Precision:
 def widened(matrix: Any) -> Any:
     """An array of floats in the type that it is evaluated in."""
     xp = array_namespace(matrix)
-    return xp.astype(matrix, xp.result_type(matrix.dtype, xp.float32), copy=False)
+    bits = 32 if precision(matrix) == "single" else 64
+    name = f"complex{2 * bits}" if xp.isdtype(matrix.dtype, "complex floating") else f"float{bits}"
+    return xp.astype(matrix, getattr(xp, name), copy=False)
 
 
 def narrowed(value: Any, like: Any) -> Any:

@@ -9,6 +9,16 @@ from . import library
 
 
 class _TorchJets(Jets):
+    """In place where it can be, since a pass over new memory costs a tenth of a product."""
+
+    def multiply(self, x: Any, y: Any) -> Any:
+        if len(x) != 2:
+            return super().multiply(x, y)
+        product = x.new_empty(x.shape)
+        torch.bmm(x[0], y[0], out=product[0])
+        torch.bmm(x[0], y[1], out=product[1]).baddbmm_(x[1], y[0])
+        return product
+
     def added(self, total: Any, weight: Any, x: Any) -> Any:
         return total.addcmul_(weight, x) if torch.is_tensor(weight) else total.add_(x, alpha=weight)
 

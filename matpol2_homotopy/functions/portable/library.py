@@ -32,6 +32,8 @@ def derivative(a: Any, *directions: Any, name: str, kind: type[Jets] = Jets) -> 
     It is linear in each direction, and its transpose there is itself, at the transposes of A and of
     the other directions. So its own derivatives, forward and reverse, are calls of it.
     """
+    if 0 in a.shape:
+        return a * 1
     jets = kind(a)
     xp, seeded = jets.xp, jets.seeded(a, directions)
     widens = jets.precision == "single" and array_api.has_double(a)
@@ -74,11 +76,10 @@ def varied(operands: Sequence[Any], k: int, change: Any) -> list[Any]:
     return [*operands[:k], change, *operands[k + 1 :]] if k else [*operands, change]
 
 
+@np.errstate(all="ignore")
 def evaluate(name: str, A: Any, operation: Callable[..., Any] = derivative) -> Any:
     """The function of a user's array, in its type."""
     a = array_api.as_floating(A)
-    if 0 in a.shape:
-        return a * 1
     return array_api.narrowed(operation(array_api.widened(a), name=name), a)
 
 
