@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable
 from enum import IntEnum
 from functools import lru_cache
+from itertools import combinations_with_replacement
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,10 +31,9 @@ _SOUGHT = {"f": (*TRIANGULAR, HERMITIAN), "c": (*TRIANGULAR, *MIRRORED)}
 
 #: Below this order, one call of BLAS on the whole is faster than several on the parts.
 BY_BLOCKS_FROM = 256
-_PARTS = 6  # along each side: more would skip more arithmetic, but slow the BLAS
-# The least order of a block, and the height past which a strip of rows is multiplied no faster.
-_LEAST, _TALL = 128, 192
-# The width of a strip that is transposed in cache. A power of two is slower.
+# Blocks along each side, and their least order. Finer ones skip more, but slow the BLAS.
+_PARTS, _LEAST = 6, 128
+# The width of what is transposed in cache. A power of two is slower.
 _STRIP = 136
 
 
@@ -121,11 +121,10 @@ def mirrored(x: np.ndarray, structure: Structure) -> np.ndarray:
     if structure not in MIRRORED:
         return x
     if (n := x.shape[-1]) > _STRIP:
-        for start in range(0, n, _STRIP):
-            rows, before = slice(start, start + _STRIP), slice(start + _STRIP)
-            strip = x[..., before, rows].copy()
-            strip[..., rows, :] = mirrored(strip[..., rows, :], structure)
-            x[..., rows, before] = _image(strip, structure)
+        parts = [slice(start, start + _STRIP) for start in range(0, n, _STRIP)]
+        for rows, columns in combinations_with_replacement(parts, 2):
+            tile = x[..., rows, columns].copy()
+            x[..., columns, rows] = (mirrored if rows == columns else _image)(tile, structure)
         return x
     twins, _, signs = _reflection(n)
     x = x.take(twins) if x.ndim == 2 else x.reshape(*x.shape[:-2], n * n).take(twins, -1)
@@ -165,7 +164,6 @@ def product(
         return np.matmul(x, y, out=out)
     out = np.empty(x.shape, np.result_type(x, y)) if out is None else out
     size = max(_LEAST, 16 * math.ceil(n / (16 * _PARTS)))
-    size = min(size, _TALL) if structure in MIRRORED else size
     left, right, upper = (y.mT, x.mT, out.mT) if structure is LOWER else (x, y, out)
     for i in range(0, n, size):
         rows = slice(i, i + size)
