@@ -1,4 +1,4 @@
-"""A density matrix by Chebyshev PS, by Clenshaw's recurrence and by diagonalising.
+"""A density matrix by Chebyshev PS, a deep scheme, Clenshaw's recurrence and diagonalising.
 
 python -m benchmarks.density [order]; about two minutes at the default order, which alone publishes.
 """
@@ -16,21 +16,18 @@ from .common import machine, publish, table
 
 ORDER = 2048
 INTERVAL, POTENTIAL, TOLERANCE = (-1, 1), 0.13, 1e-8
-INVERSE_TEMPERATURES = (10, 40)
+ROUNDS = 5
 
 
-def timed(function, *arguments, repeats=1):
-    """The value, and the least time."""
-    seconds = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        value = function(*arguments)
-        seconds.append(time.perf_counter() - start)
-    return value, min(seconds)
+def timed(function, *arguments):
+    """The value, and the time."""
+    start = time.perf_counter()
+    return function(*arguments), time.perf_counter() - start
 
 
-def fermi_scheme(beta):
-    return plan(f"1/(1+exp({beta}*(x-{POTENTIAL})))", interval=INTERVAL, tolerance=TOLERANCE)
+def fermi_scheme(beta, deep=False):
+    formula = f"1/(1+exp({beta}*(x-{POTENTIAL})))"
+    return plan(formula, interval=INTERVAL, tolerance=TOLERANCE, deep=deep)
 
 
 def clenshaw(coefficients, matrix):
@@ -55,17 +52,19 @@ def diagonalised(beta, matrix):
     return weighted @ weighted.T
 
 
-def row(name, beta, matrix):
-    scheme, planning = timed(fermi_scheme, beta)
+def row(name, beta, matrix, deep=False, rounds=ROUNDS):
+    scheme, planning = timed(fermi_scheme, beta, deep)
     series = [float(c) for c in scheme.polynomial.chebyshev(INTERVAL)]
-    value, ours = timed(scheme, matrix, repeats=2)
     _, recurrence = timed(clenshaw, series, matrix)
-    truth, eigh = timed(diagonalised, beta, matrix, repeats=2)
-    winner = min((ours, "the scheme"), (recurrence, "Clenshaw"), (eigh, "`eigh`"))[1]
+    times = []
+    for _ in range(rounds):
+        (value, ours), (truth, eigh) = timed(scheme, matrix), timed(diagonalised, beta, matrix)
+        times.append((ours, eigh / ours))
+    ours, ratio = np.median(times, axis=0)
     return [
-        *(name, beta, scheme.degree, scheme.products, f"{abs(value - truth).max():.0e}"),
-        *(f"{planning:.2f} s", f"{ours:.2f} s", f"{recurrence / ours:.2f}", f"{eigh / ours:.2f}"),
-        winner,
+        *(name, beta, "Deep" if deep else "Chebyshev PS", scheme.degree, scheme.products),
+        *(f"{abs(value - truth).max():.0e}", f"{planning:.2g} s", f"{ours:.2f} s"),
+        *(f"{recurrence / ours:.2f}", f"{ratio:.2f}"),
     ]
 
 
@@ -77,14 +76,14 @@ def main(order):
     # A chain with two neighbours each way; the rows' sums keep its spectrum in the interval.
     hops = [rng.uniform(-0.2, 0.2, order - k) for k in range(3)]
     banded = scipy.sparse.diags_array(hops[:0:-1] + hops, offsets=range(-2, 3), format="csr")
-    rows = [row("Dense", beta, dense) for beta in INVERSE_TEMPERATURES]
-    rows.append(row("Sparse with five diagonals", INVERSE_TEMPERATURES[0], banded))
-    headings = ["Matrix", "β", "Degree", "Products", "Largest error", "`plan`", "Scheme"]
-    text = table([*headings, "Clenshaw ÷ scheme", "`eigh` ÷ scheme", "Fastest"], rows)
-    lost = [f"{x[0].lower()} at β = {x[1]}" for x in rows if float(x[-2]) < 1]
-    text += (
-        f"\n\nDiagonalising is faster than the scheme for: {'; '.join(lost) or 'none of these'}."
-    )
+    rows = [
+        row("Dense", 10, dense, deep=True),
+        row("Dense", 10, dense),
+        row("Dense", 40, dense, rounds=1),
+        row("Sparse with five diagonals", 10, banded, rounds=3),
+    ]
+    headings = ["Matrix", "β", "Scheme", "Degree", "Products", "Largest error", "`plan`", "Call"]
+    text = table([*headings, "Clenshaw ÷ call", "`eigh` ÷ call"], rows)
     if order == ORDER:
         publish("results/chebyshev.md", "density", text, machine())
     else:
