@@ -10,6 +10,7 @@ nav:
       - chebyshev.md
       - deep.md
       - functions.md
+      - structure.md
       - compiled.md
       - tensors.md
   - Listing every scheme:
@@ -37,6 +38,7 @@ nav:
       - Evaluation and the matrix functions: results/functions.md
       - Compiled code: results/compiled.md
       - PyTorch and JAX: results/tensors.md
+      - Symmetric and triangular matrices: results/structure.md
       - results/reading.md
       - paper.md
   - Development:
