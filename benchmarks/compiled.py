@@ -68,12 +68,12 @@ def stacks():
 
 def orders():
     rows = []
-    for n in 1, 4, 12, 13, 16, 32, 48, 64, 100, 128, 512:
+    for n in 1, 4, 10, 16, 32, 64, 100, 128, 512:
         cells = []
         for dtype in "dDf":
             stack = stack_of(max(2, min(1000, 300_000 // n**2)), n, dtype)
             for given in stack[0], stack:
-                ratios = (np.median(against(expm, r * given, 7).ratios) for r in NORMS)
+                ratios = (np.median(against(expm, r * given, 5).ratios) for r in NORMS)
                 cells.append(", ".join(f"{ratio:.2f}" for ratio in ratios))
         rows.append([n, *cells])
     kinds = ("double", "complex", "single")

@@ -191,5 +191,10 @@ class _Kernel:
         return call
 
 
-_EXPM = _Kernel(exponentiate, (), plain_expm, True)
+def _plain_expm(A: np.ndarray) -> np.ndarray:
+    is_safe_scalar = A.shape[-1] == 1 and abs(A).max(initial=0) < 80  # in single precision too
+    return np.exp(A) if is_safe_scalar else plain_expm(A)
+
+
+_EXPM = _Kernel(exponentiate, (), _plain_expm, True)
 overload(expm, strict=False)(lambda A: _EXPM.for_numba(A, lambda A, _: expm(A)))

@@ -14,7 +14,7 @@ from test_expm import truth
 from matpol2_homotopy import InputError, compiled, expm
 
 #: Alone in the vectors' rows or in lanes, by BLAS, and left to the plain function.
-ORDERS = [1, 2, 3, 8, 9, 12, 13, 33, 101]
+ORDERS = [1, 2, 3, 4, 7, 10, 11, 33, 101]
 HARD = test_expm.test_hard_matrices_are_right_in_every_entry.pytestmark[0].args[1]
 
 

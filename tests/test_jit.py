@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+import numba
 import pytest
 
 from matpol2_homotopy.base import jit
@@ -79,6 +80,12 @@ def test_other_options_do_not_share_an_entry(folder):
     assert jit.jit(error_model="numpy")(divide)(0.0) == float("inf")
     with pytest.raises(ZeroDivisionError):
         jit.jit(error_model="python")(divide)(0.0)
+
+
+def test_a_callers_fast_math_does_not_reach_the_cached_code(folder):
+    is_nan = jit.jit()(lambda x: x != x)
+    numba.njit(fastmath=True)(lambda x: is_nan(x))(0.0)
+    assert is_nan(float("nan"))
 
 
 @pytest.mark.slow

@@ -24,6 +24,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 def jit(**options: Any) -> Callable[[F], F]:
     """`numba.njit(**options)`, cached. The result can be called from other compiled code."""
+    # Unless they are set, Numba takes these from the first caller, and the cache would keep them.
+    options = {"fastmath": False, "forceinline": False} | options
 
     def decorate(function: F) -> F:
         dispatcher = numba.njit(**options)(function)

@@ -25,7 +25,7 @@ from ..programs.frames import (
     transfer,
 )
 from ..programs.lanes import instructions, run
-from ..programs.vectors import inner, keep, shifted, some, splat, where
+from ..programs.vectors import all_if, inner, keep, shifted, some, splat, where
 from .driver import _FAR_FROM_NORMAL, _SMALL
 from .expm import EXP
 from .tables import ladder, read_table
@@ -37,7 +37,7 @@ _RUNGS = [
     for rung in read_table(EXP.series.name)
 ]
 _TABLE, _STARTS = np.concatenate(_RUNGS), np.cumsum([0, *map(len, _RUNGS)])
-_PLACES, _TOP = _TABLE["z"].max() + 2, len(_RUNGS) - 1  # with a place after any result
+_PLACES, _TOP = _TABLE["z"].max() + 1, len(_RUNGS) - 1
 _REACH = ladder(EXP.series, np.dtype(float)).reach
 with np.errstate(over="ignore"):
     #: What each level allows the sums of the squares in A², A⁴ and A⁶.
@@ -47,13 +47,12 @@ with np.errstate(over="ignore"):
 @inner
 def _least_reach(frame: Frame, place: int, limits: np.ndarray) -> Any:
     """That of the lowest level which allows a power of A. Infinite if the power is out of range."""
-    total, reach = sum_of_squares(frame, place), splat(_REACH[0])
+    total = sum_of_squares(frame, place)
     finite = total < splat(math.inf)
-    for level in range(len(_REACH) - 1):
-        over = finite * (splat(limits[level]) < total)
-        if not some(over):
-            break
-        reach = where(over, splat(_REACH[level + 1]), reach)
+    total, reach, level = where(finite, total, splat(0.0)), splat(_REACH[0]), 0
+    while some(splat(limits[level]) < total):
+        reach = where(splat(limits[level]) < total, splat(_REACH[level + 1]), reach)
+        level += 1
     return where(finite, reach, splat(math.inf))
 
 
@@ -71,7 +70,7 @@ def _reach(frame: Frame) -> Any:
         _least_reach(frame, _SCALED, _LIMITS[2]),
     )
     refined = where(fourth < sixth, sixth, fourth)
-    return where(high * (refined < reach), refined, reach)
+    return where(high & (refined < reach), refined, reach)
 
 
 @inner
@@ -110,28 +109,24 @@ def _set_bands(frame: Frame, place: int, lane: int, scale: float, beside: bool) 
 @inner
 def _square(frame: Frame, x: int, scale: Any, wanted: Any, triangular: Any) -> None:
     """From e^(scale·A) − I to e^A, in the wanted lanes. While x is small its I is held back."""
-    one = splat(1.0)
-    held, is_scaled, triangular = one - triangular, scale < one, triangular * wanted
+    zero, one = splat(0.0), splat(1.0)
+    held, is_scaled, triangular = ~triangular, scale < one, triangular & wanted
     while True:
-        going = wanted * (scale < one)
-        small = held * going
+        going = wanted & (scale < one)
+        small = held & going
         for i in range(frame.n if some(small) else 0):
             real, imaginary = entry(frame, x, i, i)
-            small = small * (real * real + imaginary * imaginary <= splat(0.25))
-        if some(held - small):
-            add(frame, x, held - small, UNIT, x)
+            small = small & (real * real + imaginary * imaginary <= splat(0.25))
+        if some(held & ~small):
+            add(frame, x, where(held & ~small, one, zero), UNIT, x, all_if(True))
         for lane in range(frame.lanes if some(triangular) else 0):
             if triangular[lane]:
-                _set_bands(frame, x, lane, scale[lane], is_scaled[lane] > 0)
+                _set_bands(frame, x, lane, scale[lane], is_scaled[lane])
         if not some(going):
             return
-        factor = x
-        if some(one - going):  # a lane that is done takes x·0 + x
-            factor = x + 1
-            add(frame, factor, going, x, ZERO)
-        multiply(frame, _SCALED, x, factor)
-        add(frame, x, small + small + one - going, x, _SCALED)
-        held, scale, triangular = small, scale + scale, triangular * going
+        multiply(frame, _SCALED, x, x)
+        add(frame, x, where(small, one + one, zero), x, _SCALED, going)
+        held, scale, triangular = small, scale + scale, triangular & going
 
 
 @inner
@@ -145,11 +140,10 @@ def _exponentiate(frame: Frame, members: Any, wanted: Any, limit: float) -> tupl
     triangular, symmetric, hermitian = structures(frame)
     multiply(frame, _SQUARE, INPUT, INPUT)
     reach, norm = _reach(frame), sum_of_squares(frame, INPUT) / splat(_FAR_FROM_NORMAL**2 * frame.n)
-    finite, may_widen = reach + norm < splat(math.inf), splat(frame.n <= _SMALL and not frame.low)
-    cancels = (
-        may_widen * wanted * finite * (one - triangular) * (one < norm) * (reach * reach < norm)
-    )
-    wanted = wanted - cancels
+    finite = reach + norm < splat(math.inf)
+    cancels = wanted & finite & ~triangular & (one < norm) & (reach * reach < norm)
+    cancels = cancels & all_if(frame.n <= _SMALL and not frame.low)
+    wanted = wanted & ~cancels
     if not some(wanted):
         return cancels, True
 
@@ -158,11 +152,11 @@ def _exponentiate(frame: Frame, members: Any, wanted: Any, limit: float) -> tupl
     while frame.n > LANES_UP_TO and rung and reach[0] <= _REACH[rung - 1]:
         rung -= 1
     scale = where(finite, where(reach < top, one, top / reach), splat(math.nan))
-    add(frame, _SCALED, scale, INPUT, ZERO)
-    add(frame, _SQUARE, scale * scale, _SQUARE, ZERO)
+    add(frame, _SCALED, scale, INPUT, ZERO, all_if(True))
+    add(frame, _SQUARE, scale * scale, _SQUARE, ZERO, all_if(True))
     x = run(frame, _TABLE, _STARTS[rung], _STARTS[rung + 1])
-    _square(frame, x, scale, wanted, triangular * finite)
-    mirror(frame, x, symmetric * wanted, hermitian * wanted)
+    _square(frame, x, scale, wanted, triangular & finite)
+    mirror(frame, x, symmetric & wanted, hermitian & wanted)
     return cancels, transfer(frame, x, members, wanted, limit)
 
 
@@ -172,12 +166,14 @@ def exponentiate(stack: np.ndarray, n: int, parts: int, limit: float) -> bool:
 
     One whose norm or square is out of range, or not finite, becomes all NaN.
     """
-    wide, memory = new_frame(stack, n, parts, _PLACES, n <= _SMALL)
-    narrow, fits = Frame(wide.data, n, parts, wide.lanes, wide.pitch, wide.size, 0), True
-    for start in range(0, len(stack), wide.lanes * n * n * parts):
-        frame, (members, wanted) = narrow, batch(wide, stack, start)
-        while some(wanted):
-            wanted, fit = _exponentiate(frame, members, wanted, limit)
-            frame, fits = wide, fits and fit
+    (frame, memory), fits = new_frame(stack, n, parts, _PLACES, np.False_), True
+    for start in range(0, len(stack), frame.lanes * n * n * parts):
+        members, wanted = batch(frame, stack, start)
+        cancels, fit = _exponentiate(frame, members, wanted, limit)
+        fits &= fit
+        if some(cancels):
+            wide, more = new_frame(stack, n, parts, _PLACES, np.True_)
+            fits &= _exponentiate(wide, members, cancels, limit)[1]
+            keep(more)
     keep(memory)
     return fits

@@ -24,7 +24,7 @@ from .frames import (
 )
 from .passes import Product, operations
 from .program import ARGUMENT, IDENTITY, Program
-from .vectors import WIDTH, inline, inner, keep, load, multiply_add, shifted, splat, store
+from .vectors import WIDTH, all_if, inline, inner, keep, load, multiply_add, shifted, splat, store
 
 # z = x·y for a product, and otherwise z = weight·x + y. A sum with real weights takes one pass, so
 # its first instruction says how many `terms` it has.
@@ -73,7 +73,7 @@ def _combine(frame: Frame, table: Any, start: int, stop: int) -> None:
 @inner
 def run(frame: Frame, table: Any, start: int, stop: int) -> int:
     """Carry out a part of a table, and return the place of its result."""
-    size, low = frame.size, frame.low
+    size, low, every = frame.size, frame.low, all_if(True)
     while start < stop:
         step, done = table[start], 1
         if step.is_product:
@@ -82,11 +82,11 @@ def run(frame: Frame, table: Any, start: int, stop: int) -> int:
             done = step.terms
             _combine(frame, table, start, start + done)
         else:
-            add(frame, step.z, splat(step.weight.real), step.x, step.y)
+            add(frame, step.z, splat(step.weight.real), step.x, step.y, every)
             if step.weight.imag:
                 z, x, turn = node(frame, step.z), node(frame, step.x), step.weight.imag
-                add_planes(z, splat(-turn), shifted(x, size), z, size, low)
-                add_planes(shifted(z, size), splat(turn), x, shifted(z, size), size, low)
+                add_planes(z, splat(-turn), shifted(x, size), z, every, size, low)
+                add_planes(shifted(z, size), splat(turn), x, shifted(z, size), every, size, low)
         start += done
     return table[stop - 1].z
 
@@ -103,7 +103,7 @@ def evaluate(stack: np.ndarray, n: int, parts: int, limit: float, table: np.ndar
         transfer(frame, INPUT, members, mask, 0.0)
         _, symmetric, hermitian = structures(frame)
         result = run(frame, table, ZERO, len(table))
-        mirror(frame, result, symmetric * mask, hermitian * splat(is_real) * mask)
+        mirror(frame, result, symmetric & mask, hermitian & mask & all_if(is_real))
         fits &= transfer(frame, result, members, mask, limit)
     keep(memory)
     return fits

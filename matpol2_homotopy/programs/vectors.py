@@ -3,13 +3,14 @@
 Numba's own loops become good vector code only if their lengths are constants, which would take a
 compilation for each order of matrix. And here the code, not the optimiser, fixes each rounding.
 
-Vectors have + - * / and indexing. The comparisons < <= == give a mask, which is 1 in the lanes
-where they hold and 0 in the others. So the product of two masks is their "and".
+Vectors have + - * /, and their comparisons < <= == give masks, which have & | ~. Both are indexed
+by lane.
 """
 
 import operator
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from typing import Any
 
 from llvmlite import binding, ir
@@ -20,21 +21,24 @@ from numba.extending import get_cython_function_address, lower_builtin, models, 
 
 from ..base.jit import jit
 
-#: The doubles in a vector. A processor with narrower registers takes several for one.
-WIDTH = 8
+#: The doubles in a vector. It takes several registers, which share the cost of loops and calls.
+WIDTH = 16
+UNROLLED_UP_TO = 4
 
 _internal = partial(jit, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
 #: For functions that only compiled code calls. They compile sooner with no way in from Python.
 inner, inline = _internal(), _internal(forceinline=True)
 
 
-class _VectorType(types.Type):
-    pass
+class _LanesType(types.Type):
+    def __init__(self, element: Any) -> None:
+        super().__init__(f"matpol2_lanes({element})")
+        self.ir = ir.VectorType(element, WIDTH)
 
 
-_VECTOR, _POINTER = _VectorType("matpol2_vector"), types.CPointer(types.float64)
-_IR, _BYTES = ir.VectorType(ir.DoubleType(), WIDTH), 8
-register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _IR))
+register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.ir))
+_VECTOR, _MASK = _LanesType(ir.DoubleType()), _LanesType(ir.IntType(1))
+_POINTER, _IR, _BYTES = types.CPointer(types.float64), _VECTOR.ir, 8
 _DGEMM = "matpol2_dgemm"  # by a name, since an address could not be cached
 binding.add_symbol(_DGEMM, get_cython_function_address("scipy.linalg.cython_blas", "dgemm"))
 
@@ -44,7 +48,10 @@ def _primitive(signature: Any, key: Any = None) -> Callable[[Callable[..., Any]]
 
     def register(emit: Callable[..., Any]) -> Any:
         def lower(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-            builder.function.attributes.add("optsize")  # short loops only lose by being unrolled
+            # Unrolling would slow the short loops, and inlining the compilation.
+            attributes = builder.function.attributes
+            for attribute in () if "alwaysinline" in attributes else ("optsize", "noinline"):
+                attributes.add(attribute)
             return emit(builder, *arguments)
 
         name = key or emit
@@ -60,25 +67,25 @@ def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
 
-def _bits(builder: Any, mask: Any) -> Any:
-    return builder.fcmp_unordered("!=", mask, _IR(None))
-
-
 def _comparison(symbol: str) -> Callable[..., Any]:
-    return lambda builder, x, y: builder.uitofp(builder.fcmp_ordered(symbol, x, y), _IR)
+    return lambda builder, x, y: builder.fcmp_ordered(symbol, x, y)
 
 
-for _key, _emit in {
-    operator.add: ir.IRBuilder.fadd,
-    operator.sub: ir.IRBuilder.fsub,
-    operator.mul: ir.IRBuilder.fmul,
-    operator.truediv: ir.IRBuilder.fdiv,
-    operator.lt: _comparison("<"),
-    operator.le: _comparison("<="),
-    operator.eq: _comparison("=="),
-}.items():
-    _primitive(_VECTOR(_VECTOR, _VECTOR), _key)(_emit)
-_primitive(types.float64(_VECTOR, types.intp), operator.getitem)(ir.IRBuilder.extract_element)
+for _key, _signature, _emit in [
+    (operator.add, _VECTOR(_VECTOR, _VECTOR), ir.IRBuilder.fadd),
+    (operator.sub, _VECTOR(_VECTOR, _VECTOR), ir.IRBuilder.fsub),
+    (operator.mul, _VECTOR(_VECTOR, _VECTOR), ir.IRBuilder.fmul),
+    (operator.truediv, _VECTOR(_VECTOR, _VECTOR), ir.IRBuilder.fdiv),
+    (operator.lt, _MASK(_VECTOR, _VECTOR), _comparison("<")),
+    (operator.le, _MASK(_VECTOR, _VECTOR), _comparison("<=")),
+    (operator.eq, _MASK(_VECTOR, _VECTOR), _comparison("==")),
+    (operator.and_, _MASK(_MASK, _MASK), ir.IRBuilder.and_),
+    (operator.or_, _MASK(_MASK, _MASK), ir.IRBuilder.or_),
+    (operator.invert, _MASK(_MASK), ir.IRBuilder.not_),
+    (operator.getitem, types.float64(_VECTOR, types.intp), ir.IRBuilder.extract_element),
+    (operator.getitem, types.boolean(_MASK, types.intp), ir.IRBuilder.extract_element),
+]:
+    _primitive(_signature, _key)(_emit)
 
 
 @_primitive(_VECTOR(types.float64))
@@ -88,21 +95,24 @@ def splat(builder: Any, x: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.VectorType(cgutils.int32_t, WIDTH)(None))
 
 
-@_primitive(_VECTOR(types.float64))
+@_primitive(_MASK(types.float64))
 def first_lanes(builder: Any, count: Any) -> Any:
-    """A mask of so many."""
-    return _comparison("<")(builder, _IR([*range(WIDTH)]), splat(builder, count))
+    return builder.fcmp_ordered("<", _IR([*range(WIDTH)]), splat(builder, count))
 
 
-@_primitive(_VECTOR(_VECTOR, _VECTOR, _VECTOR))
-def where(builder: Any, mask: Any, x: Any, y: Any) -> Any:
-    return builder.select(_bits(builder, mask), x, y)
+@_primitive(_MASK(types.boolean))
+def all_if(builder: Any, condition: Any) -> Any:
+    return splat(builder, condition)
 
 
-@_primitive(types.boolean(_VECTOR))
+@_primitive(types.boolean(_MASK))
 def some(builder: Any, mask: Any) -> Any:
-    """Whether any lane is not zero."""
-    return cgutils.is_not_null(builder, builder.bitcast(_bits(builder, mask), ir.IntType(WIDTH)))
+    return cgutils.is_not_null(builder, builder.bitcast(mask, ir.IntType(WIDTH)))
+
+
+@_primitive(_VECTOR(_MASK, _VECTOR, _VECTOR))
+def where(builder: Any, mask: Any, x: Any, y: Any) -> Any:
+    return builder.select(mask, x, y)
 
 
 @_primitive(_VECTOR(_VECTOR, _VECTOR, _VECTOR))
@@ -146,32 +156,44 @@ def store(builder: Any, pointer: Any, offset: Any, vector: Any) -> None:
     builder.store(vector, _vector_at(builder, pointer, offset), align=_BYTES)
 
 
-def _strided(builder: Any, pointer: Any, stride: Any, mask: Any) -> tuple[Any, Any, Any]:
-    """The addresses, their alignment and the mask, as LLVM's gather and scatter take them."""
-    lanes = ir.VectorType(stride.type, WIDTH)([_BYTES * lane for lane in range(WIDTH)])
-    start = splat(builder, builder.ptrtoint(pointer, stride.type))
-    addresses = builder.add(start, builder.mul(splat(builder, stride), lanes))
-    pointers = builder.inttoptr(addresses, ir.VectorType(pointer.type, WIDTH))
-    return pointers, cgutils.int32_t(_BYTES), _bits(builder, mask)
+@_primitive(types.none(_POINTER, _POINTER, _POINTER, types.intp))
+def unrolled_product(builder: Any, z: Any, x: Any, y: Any, n: Any) -> None:
+    """z = x·y with no loop, for matrices of vectors whose order is at most UNROLLED_UP_TO."""
+    for order in range(1, UNROLLED_UP_TO + 1):
+        at = [[n.type((i * order + j) * WIDTH) for j in range(order)] for i in range(order)]
+        with builder.if_then(builder.icmp_signed("==", n, n.type(order))):
+            for row in at:
+                sums = [_IR(None)] * order
+                for k, j in product(range(order), repeat=2):
+                    factors = load(builder, x, row[k]), load(builder, y, at[k][j])
+                    sums[j] = multiply_add(builder, *factors, sums[j])
+                for offset, total in zip(row, sums, strict=True):
+                    store(builder, z, offset, total)
 
 
-@_primitive(_VECTOR(_POINTER, types.intp, _VECTOR))
-def gather(builder: Any, pointer: Any, stride: Any, mask: Any) -> Any:
-    """pointer[lane·stride] in the lanes of the mask. The others are zero, and touch no memory."""
-    name = f"llvm.masked.gather.v{WIDTH}f64.v{WIDTH}p0"
-    return _call(builder, name, _IR, *_strided(builder, pointer, stride, mask), _IR(None))
+@_primitive(types.none(_POINTER, types.intp, _POINTER, types.intp, _MASK))
+def copy_lanes(builder: Any, y: Any, y_step: Any, x: Any, x_step: Any, mask: Any) -> None:
+    """y[lane·y_step] = x[lane·x_step] in the lanes of a mask. A gather and a scatter are slower."""
+
+    def copy(lane: Any) -> None:
+        value = builder.load(shifted(builder, x, builder.mul(lane, x_step)))
+        builder.store(value, shifted(builder, y, builder.mul(lane, y_step)))
+
+    with builder.if_else(some(builder, builder.not_(mask))) as (partly, wholly):
+        with (
+            partly,
+            cgutils.for_range(builder, x_step.type(WIDTH)) as loop,
+            builder.if_then(builder.extract_element(mask, loop.index)),
+        ):
+            copy(loop.index)
+        with wholly:
+            for lane in range(WIDTH):
+                copy(x_step.type(lane))
 
 
-@_primitive(types.none(_POINTER, types.intp, _VECTOR, _VECTOR))
-def scatter(builder: Any, pointer: Any, stride: Any, mask: Any, vector: Any) -> None:
-    name = f"llvm.masked.scatter.v{WIDTH}f64.v{WIDTH}p0"
-    _call(builder, name, ir.VoidType(), vector, *_strided(builder, pointer, stride, mask))
-
-
-@_primitive(types.none(_POINTER, _POINTER, _POINTER, types.float64, types.int32, types.int32))
-def gemm(builder: Any, z: Any, x: Any, y: Any, beta: Any, n: Any, pitch: Any) -> None:
-    """z = x·y + beta·z by BLAS, for n rows of `pitch` doubles. Only n columns of x are read."""
-    numbers = cgutils.int8_t(ord("N")), ir.DoubleType()(1), beta, n, pitch
-    no, one, beta, n, pitch = (cgutils.alloca_once_value(builder, x) for x in numbers)
-    transposed = no, no, pitch, n, n, one, y, pitch, x, pitch, beta, z, pitch  # Fortran's order
-    _call(builder, _DGEMM, ir.VoidType(), *transposed)
+@_primitive(types.none(_POINTER, _POINTER, _POINTER, types.float64, types.int32))
+def gemm(builder: Any, z: Any, x: Any, y: Any, beta: Any, n: Any) -> None:
+    """z = x·y + beta·z by BLAS, for matrices of order n. Fortran sees their transposes."""
+    numbers = cgutils.int8_t(ord("N")), ir.DoubleType()(1), beta, n
+    no, one, beta, n = (cgutils.alloca_once_value(builder, number) for number in numbers)
+    _call(builder, _DGEMM, ir.VoidType(), no, no, n, n, n, one, y, n, x, n, beta, z, n)
