@@ -41,8 +41,9 @@ def test_arrays_keep_their_precision_and_their_values(source, degree, dtype, mon
     monkeypatch.setattr(
         np, "matmul", lambda *given, out: products.append(1) or matmul(*given, out=out)
     )
-    value = scheme(matrix)
+    scheme(matrix[None])  # a stack, as the dot of one small matrix cannot be counted
     assert len(products) == scheme.products
+    value = scheme(matrix)
     assert value.dtype == np.result_type(dtype, np.float32 if scheme.is_real else np.complex64)
     truth = horner(scheme.polynomial.coefficients, matrix.astype(complex))
     assert relative_error(value, truth) < 20 * max(np.finfo(dtype).eps, np.finfo(float).eps)

@@ -170,10 +170,12 @@ class _Bench:
         stack[0], flat = np.eye(shape[-1]), _flat(stack, program.dtype)
 
         self._calls: list[tuple[Callable[..., Any] | None, np.ndarray, np.ndarray, np.ndarray]] = []
+        multiply = np.ndarray.dot if len(shape) == 2 else None  # less overhead than matmul
         for x in listed:
             row = place[x.writes[0]]
             if isinstance(x, Product):
-                self._calls.append((None, stack[place[x.left]], stack[place[x.right]], stack[row]))
+                left, right = stack[place[x.left]], stack[place[x.right]]
+                self._calls.append((multiply, left, right, stack[row]))
             else:
                 rows, weights, _ = _table(x, place, program.dtype)
                 outputs = flat[row : row + len(weights)]
