@@ -117,16 +117,19 @@ def accuracy():
                 for precision, a in ("double", double), ("single", in_single(double)):
                     info = np.finfo(a.dtype)
                     if info.tiny / info.eps < abs(reference.high).max() < info.max * info.eps:
-                        errors = (reference.error(f(a)) for f in (compiled.expm, expm))
+                        errors = (
+                            reference.error(f(a)) for f in (compiled.expm, expm, scipy.linalg.expm)
+                        )
                         found[precision, n].append([2 * x / float(info.eps) for x in errors])
     rows = []
     for key, errors in sorted(found.items()):
-        ours, plain = np.transpose(errors)
+        ours, plain, theirs = np.transpose(errors)
         medians = (f"{np.median(x):.2f}" for x in (ours, plain))
-        worst = (f"{np.max(x / np.maximum(y, 1)):.1f}" for x, y in ((ours, plain), (plain, ours)))
-        rows.append([*key, len(ours), *medians, *worst])
-    medians = "Median error, u", "The plain function's"
-    return [table(["Precision", "n", "Cases", *medians, "Worst ratio", "Best ratio"], rows)]
+        losses = (np.sum(x > 4 * np.maximum(y, 1)) for x, y in ((ours, plain), (plain, ours)))
+        worst = (f"{np.max(x / np.maximum(theirs, 1)):.1f}" for x in (ours, plain))
+        rows.append([*key, len(ours), *(", ".join(map(str, x)) for x in (medians, losses, worst))])
+    measures = "Median error, u", "Cases over 4× the other's error", "Worst ratio to SciPy's"
+    return [table(["Precision", "n", "Cases", *measures], rows)]
 
 
 if __name__ == "__main__":

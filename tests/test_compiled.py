@@ -87,6 +87,12 @@ def test_products_that_cancel_are_done_in_wider_numbers(copies, unit, kernel_onl
         assert relative_error(result, value) < 4 * U
 
 
+def test_a_badly_scaled_oscillator_keeps_its_phase(kernel_only):
+    for frequency in 1e3, 1e4, 1e5:
+        matrix = np.array([[0, 1], [-(frequency**2), 0]])
+        assert relative_error(compiled.expm(matrix), truth(matrix)) < frequency * U / 50
+
+
 @pytest.mark.parametrize("dtype", "fdD")
 @pytest.mark.parametrize("n", [4, 20])
 def test_an_overflow_warns_and_spoils_only_what_it_reaches(n, dtype):

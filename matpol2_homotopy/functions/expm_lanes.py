@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,7 @@ from .tables import ladder, read_table
 _SCALED, _SQUARE, _SPARE = INPUT + 1, INPUT + 2, INPUT + 3
 # Each scheme begins with the square, which is at hand once the level is known.
 _RUNGS = [
-    instructions(rung.program, list(map(float, rung.weights)), _SCALED)[1:]
+    instructions(rung.program, list(map(Fraction, rung.weights)), _SCALED)[1:]
     for rung in read_table(EXP.series.name)
 ]
 _TABLE, _STARTS = np.concatenate(_RUNGS), np.cumsum([0, *map(len, _RUNGS)])

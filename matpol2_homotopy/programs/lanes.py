@@ -1,6 +1,7 @@
 """A program as a table of instructions, and the one compiled kernel that runs any such table."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import count
 from typing import Any
 
@@ -26,10 +27,16 @@ from .passes import Product, operations
 from .program import ARGUMENT, IDENTITY, Program
 from .vectors import WIDTH, all_if, inline, inner, keep, load, multiply_add, shifted, splat, store
 
-# z = x·y for a product, and otherwise z = weight·x + y. A sum with real weights takes one pass, so
-# its first instruction says how many `terms` it has.
 _INSTRUCTION = np.dtype(
-    [("weight", complex), *((name, np.intp) for name in ("z", "x", "y", "terms", "is_product"))]
+    [
+        # z = x·y for a product, and otherwise z = weight·x + y.
+        *((name, np.intp) for name in ("is_product", "z", "x", "y")),
+        ("weight", complex),
+        # What a double leaves of an exact weight. Only a wide frame adds it.
+        ("rest", float),
+        # A sum with real weights takes one pass, so its first instruction counts its terms.
+        ("terms", np.intp),
+    ]
 )
 
 
@@ -43,12 +50,13 @@ def instructions(program: Program, weights: Sequence[Any], argument: int = INPUT
         for name in operation.writes:
             z = place[name] = next(k for k in count(argument + 1) if k not in place.values())
             if isinstance(operation, Product):
-                table.append((0, z, place[operation.left], place[operation.right], 0, True))
+                table.append((True, z, place[operation.left], place[operation.right], 0, 0, 0))
                 continue
             terms = operation.sums[name]
             y, fused = ZERO, 0 if any(weight.imag for weight in terms.values()) else len(terms)
-            for x, weight in terms.items():
-                table.append((weight, z, place[x], y, fused, False))
+            for x, weight in reversed(terms.items()):  # the higher powers tend to be the smaller
+                rest = weight - Fraction(float(weight)) if isinstance(weight, Fraction) else 0
+                table.append((False, z, place[x], y, weight, rest, fused))
                 y, fused = z, 0
     return np.frombuffer(np.array(table, _INSTRUCTION).tobytes(), _INSTRUCTION)  # read-only
 
@@ -83,6 +91,8 @@ def run(frame: Frame, table: Any, start: int, stop: int) -> int:
             _combine(frame, table, start, start + done)
         else:
             add(frame, step.z, splat(step.weight.real), step.x, step.y, every)
+            if step.rest:
+                add(frame, step.z, splat(step.rest), step.x, step.z, every)
             if step.weight.imag:
                 z, x, turn = node(frame, step.z), node(frame, step.x), step.weight.imag
                 add_planes(z, splat(-turn), shifted(x, size), z, every, size, low)
