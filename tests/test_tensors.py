@@ -105,9 +105,20 @@ def test_odd_shapes_and_types_are_taken_and_the_argument_is_left_alone(name):
     assert np.array_equal(function(half), function(half.astype(np.float32)).astype(np.float16))
 
 
-def test_a_large_matrix_is_scaled_by_its_square_alone():
-    a = 20 * np.random.default_rng(0).normal(size=(120, 120)) / math.sqrt(120)
-    assert_close(tensors.expm(a), scipy.linalg.expm(a))
+def test_the_probes_of_a_large_matrix_see_a_norm_that_lies_in_one_direction():
+    unit = np.eye(104)
+    lines = unit[0], unit[-1] - unit[-2], np.ones(104), (-1.0) ** np.arange(104)
+    projectors = np.array([np.outer(v, v) / (v @ v) for v in lines])
+    value = tensors.expm(xp.asarray(30 * projectors, device=xp.Device("device1")))
+    value = np.from_dlpack(value.to_device(xp.Device("CPU_DEVICE")))
+    assert_close(value, unit + math.expm1(30) * projectors, 1e-13)
+
+
+def test_the_probes_leave_the_derivative_right_where_a_power_vanishes():
+    gaussian = np.random.default_rng(0).normal(size=(104, 104))
+    stack = np.array([gaussian, 30 * np.eye(104, k=13)])
+    truths = [scipy.linalg.expm_frechet(a, gaussian.T)[1] for a in stack]
+    assert_close(derivative(stack, np.array([gaussian.T] * 2), name="expm"), truths)
 
 
 @pytest.mark.parametrize(

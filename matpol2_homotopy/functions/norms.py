@@ -14,7 +14,7 @@ from ..programs.products import product
 #: Up to this order a product is cheaper than Python's overhead for estimating it.
 EXACT_UP_TO = 100
 # Eight cost hardly more than two. They fall short by a factor of 10 with a chance of 1e-7 at most.
-_PROBES = 8
+PROBES = 8
 
 
 def probes(matrices: np.ndarray) -> np.ndarray:
@@ -33,8 +33,8 @@ def probes(matrices: np.ndarray) -> np.ndarray:
     # Sums of the rows' bits change with any entry, and take one fast pass.
     sums = np.ascontiguousarray(matrices).view(np.uint32).sum(axis=1, dtype=np.uint32)
     # Random signs would cancel exactly on a block such as [[-1, 1], [1, -1]]; 16 bits do not.
-    uniform = np.frombuffer(shake_128(sums.data).digest(2 * n * _PROBES), np.int16)
-    return uniform.reshape(n, _PROBES).astype(matrices.dtype) * (math.sqrt(3 / _PROBES) / 2**15)
+    uniform = np.frombuffer(shake_128(sums.data).digest(2 * n * PROBES), np.int16)
+    return uniform.reshape(n, PROBES).astype(matrices.dtype) * (math.sqrt(3 / PROBES) / 2**15)
 
 
 def _probed(matrices: np.ndarray, start: np.ndarray | None) -> np.ndarray:

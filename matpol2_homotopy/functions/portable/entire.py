@@ -10,7 +10,7 @@ from ..identities import doubled_cosine, from_exponentials, squared, tripling_fa
 from ..norms import EXACT_UP_TO
 from ..tables import TabledSeries, read_table
 from ..trigonometric import COS, MAX_STEPS_SMALL, SIN
-from .series import growth_rate, run
+from .series import growth_rate, probed_rate, run
 
 
 def _scaled_series(jets: Jets, series: TabledSeries, a: Any) -> tuple[Any, Any, Any]:
@@ -21,8 +21,14 @@ def _scaled_series(jets: Jets, series: TabledSeries, a: Any) -> tuple[Any, Any, 
     rungs = rungs if a.shape[0] == 1 else rungs[-1:]
     *reaches, reach = (rung.theta[jets.precision] for rung in rungs)
 
-    size, rate = jets.norm(a), growth_rate(jets, square, tight=jets.n <= EXACT_UP_TO)
-    in_range = rate < jets.roundoff / jets.tiny
+    # Past the first derivative, the low powers that a tighter rate ignores come in too often.
+    small, tightens = jets.n <= EXACT_UP_TO, a.shape[0] <= 2
+    size, bound = jets.norm(a), growth_rate(jets, square, tight=small and tightens)
+    rate, in_range = bound, bound < jets.roundoff / jets.tiny
+    if tightens and not small:  # to save steps, and never to choose a lower degree
+        least = (reach / series.scale) ** 2
+        probed = partial(probed_rate, jets, square, bound, series.first)
+        rate = jets.where(bound <= least, bound, lambda: jets.at_least(least / 2, probed()))
     rate = xp.where(in_range, xp.sqrt(rate), size) * series.scale
     valid = rate < jets.tolerance / jets.tiny  # otherwise entries that matter may underflow
     rate = xp.where(valid, rate, xp.zeros_like(rate))

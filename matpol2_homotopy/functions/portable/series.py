@@ -1,10 +1,14 @@
 """The shipped schemes on jets, and how far their argument must be scaled."""
 
+import math
 from typing import Any
+
+from array_api_compat import device
 
 from ...programs.array_api import evaluate
 from ...programs.jets import Jets
 from ...programs.program import IDENTITY
+from ..norms import PROBES
 from ..tables import Rung
 
 
@@ -35,3 +39,21 @@ def growth_rate(jets: Jets, m: Any, tight: bool) -> Any:
         tighter = xp.maximum(norms(square) ** (1 / 2), norms(square @ m) ** (1 / 3))
         rates = xp.where(tighter < rates, tighter, rates)  # a power may have overflowed
     return xp.minimum(rates[0, ...], rates[1, ...])
+
+
+def probed_rate(jets: Jets, m: Any, bound: Any, first: int) -> Any:
+    """An estimate of α for every k ≥ `first`, from a few vectors, and no more than its bound.
+
+    As in `norms.probes`, they come from a hash of M, so that no fixed direction goes unseen.
+    """
+    xp, m = jets.xp, m[:1, ...]
+    seeds = 1 + xp.log2(bound + xp.linalg.vector_norm(m, ord=1, axis=-1, keepdims=True)) % 1
+    places = xp.arange(1, jets.n * PROBES + 1, dtype=bound.dtype, device=device(m))
+    uniform = 2**10 * xp.sin(seeds * xp.reshape(places, (jets.n, PROBES))) % 1 - 0.5
+    block, rates = xp.astype(uniform * math.sqrt(12 / PROBES), m.dtype), []
+    for k in range(1, 2 * first):
+        block = m @ block / bound
+        # What underflows is not known to be less.
+        size = xp.linalg.matrix_norm(block[0, ...], keepdims=True) + math.sqrt(jets.tiny)
+        rates.append(size ** (1 / k))
+    return bound * xp.clip(xp.max(xp.stack(rates[first - 1 :]), axis=0), max=1)
