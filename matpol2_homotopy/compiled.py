@@ -6,16 +6,17 @@ A kernel leaves large orders, and matrices that overflow, to the plain function.
 
 from collections.abc import Callable
 from functools import partial
-from hashlib import sha256
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numba
 import numpy as np
+from numba.core import config
 from numba.core.errors import TypingError
 from numba.extending import overload
 from numba.np.numpy_support import as_dtype
 
 from .base.errors import InputError
+from .base.jit import tagged
 from .functions.driver import _SMALL, as_matrices
 from .functions.expm import expm as plain_expm
 from .functions.expm_lanes import exponentiate
@@ -33,7 +34,7 @@ def expm(A: Any) -> np.ndarray:
     """The matrix exponential e^A, from Python or from a function that Numba compiles.
 
     It has the method and the accuracy of `matpol2_homotopy.expm`. Each matrix of a stack gets the
-    result that it would get alone, bit for bit.
+    result that it would get alone.
 
     Parameters
     ----------
@@ -43,13 +44,12 @@ def expm(A: Any) -> np.ndarray:
     Returns
     -------
     numpy.ndarray
-        Of A's shape. Single precision stays single, and integers become double. A matrix with a
-        NaN or an infinity gives all NaN.
+        Of the shape and the type that the plain function gives; all NaN where A is not finite.
 
     Raises
     ------
     InputError
-        If A does not hold numbers or is not square; the latter is a `LinAlgError` too.
+        If A is not square, or does not hold numbers. In compiled code the latter is a TypingError.
 
     Warns
     -----
@@ -79,8 +79,8 @@ def evaluator(scheme: "Scheme") -> Callable[..., np.ndarray]:
     callable
         `p(A, check=True)` takes what `compiled.expm` takes. Complex coefficients make a real
         matrix complex. From Python it checks its result and warns as `scheme(A)` does, which takes
-        longer than the evaluation. Compiled code never checks, and must find `p` in a global or an
-        enclosing variable, not in an argument.
+        longer than the evaluation. In compiled code the default is `check=False`, and `p` must be
+        a global or an enclosing variable, not an argument.
 
     Raises
     ------
@@ -139,9 +139,7 @@ class _Kernel:
         for given in map(np.dtype, "fdFD"):
             result = np.result_type(given, np.float32 if is_real else np.complex64)
             working, limit = np.promote_types(result, float), float(np.finfo(result).max)
-            largest = (
-                0 if numba.config.DISABLE_JIT else EXACT_UP_TO if result == working else _SMALL
-            )
+            largest = (EXACT_UP_TO if result == working else _SMALL) * (not config.DISABLE_JIT)
             self._types[given] = _Types(result, working, working.itemsize // 8, limit, largest)
 
     def call(self, A: Any) -> np.ndarray:
@@ -155,10 +153,8 @@ class _Kernel:
         if not 1 < n <= largest:
             return self._plain(A)
         values = A.astype(working, "C")
-        flat = values.ravel()
-        if not self._function(
-            flat.view(float) if parts == 2 else flat, n, parts, limit, *self._tables
-        ):
+        flat = values.ravel().view(float) if parts == 2 else values.ravel()
+        if not self._function(flat, n, parts, limit, *self._tables):
             lost = ~(abs(values.view(float)) <= limit).all(axis=(-2, -1))
             lost &= np.isfinite(A).all(axis=(-2, -1))
             values[lost] = self._plain(A[lost])
@@ -186,12 +182,11 @@ class _Kernel:
                 value = np.ascontiguousarray(in_python(A, check))
             return value  # noqa: RET504 (objmode cannot return)
 
-        # Numba links by name, and a caller that it loads from its cache brings its own callees.
-        call.__qualname__ += sha256(b"".join(x.tobytes() for x in tables)).hexdigest()[:16]
-        return call
+        return tagged(call, b"".join(table.tobytes() for table in tables))
 
 
 def _plain_expm(A: np.ndarray) -> np.ndarray:
+    """With a short cut for order 1, which makes up for the way here."""
     is_safe_scalar = A.shape[-1] == 1 and abs(A).max(initial=0) < 80  # in single precision too
     return np.exp(A) if is_safe_scalar else plain_expm(A)
 

@@ -34,6 +34,17 @@ def outer(pair):
 
 print(outer(ARGUMENT), "loaded" if outer.stats.cache_hits else "compiled")
 """
+USER = """
+import numba
+from package.parts import ARGUMENT, inner
+
+@numba.njit(cache=True)
+def cached(pair):
+    return inner(pair)
+
+print(cached(ARGUMENT), end=" ")
+import package.main
+"""
 
 
 def double(x):
@@ -88,21 +99,37 @@ def test_a_callers_fast_math_does_not_reach_the_cached_code(folder):
     assert is_nan(float("nan"))
 
 
-@pytest.mark.slow
-def test_a_change_in_another_file_is_compiled_again(tmp_path):
+@pytest.fixture
+def run_module(tmp_path):
+    """Run a module of a small package, or one that uses it, with this text for the parts."""
     package = tmp_path / "package"
     package.mkdir()
     shutil.copy(jit.__file__, package)
     (package / "__init__.py").touch()
     (package / "main.py").write_text(MAIN)
+    (tmp_path / "user.py").write_text(USER)
 
-    def run(parts):
+    def run(module, parts):
         (package / "parts.py").write_text(parts)
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-        command = [sys.executable, "-B", "-m", "package.main"]
+        command = [sys.executable, "-B", "-m", module]
         return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).strip()
 
-    assert run(PARTS) == "7 compiled"
-    assert run(PARTS) == "7 loaded"
-    assert run(PARTS.replace("+", "*")) == "12 compiled"
-    assert run(PARTS.replace("Pair", "Couple")) == "7 compiled"
+    return run
+
+
+@pytest.mark.slow
+def test_a_change_in_another_file_is_compiled_again(run_module):
+    assert run_module("package.main", PARTS) == "7 compiled"
+    assert run_module("package.main", PARTS) == "7 loaded"
+    assert run_module("package.main", PARTS.replace("+", "*")) == "12 compiled"
+    assert run_module("package.main", PARTS.replace("Pair", "Couple")) == "7 compiled"
+
+
+@pytest.mark.slow
+def test_old_code_in_a_users_cache_does_not_replace_ours(run_module):
+    # A callee that is too deep to be inlined, and so is found by its name.
+    parts = PARTS.replace("pair.a + pair.b", "inner(Pair(pair.a - 1, 0)) + pair.b if pair.a else 0")
+    assert run_module("user", parts) == "4 4 compiled"
+    assert run_module("package.main", parts.replace("+", "-")) == "-4 compiled"
+    assert run_module("user", parts.replace("+", "-")) == "4 -4 loaded"

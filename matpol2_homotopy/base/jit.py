@@ -9,9 +9,10 @@ import hashlib
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, update_wrapper
 from importlib.resources import files
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar
 
 import numba
@@ -28,12 +29,25 @@ def jit(**options: Any) -> Callable[[F], F]:
     options = {"fastmath": False, "forceinline": False} | options
 
     def decorate(function: F) -> F:
-        dispatcher = numba.njit(**options)(function)
+        dispatcher = numba.njit(**options)(tagged(function))
         with suppress(RuntimeError, OSError):  # there is no folder to write to
             dispatcher._cache = _CheckedCache(function, options)
         return dispatcher
 
     return decorate
+
+
+def tagged(function: Any, data: bytes = b"") -> Any:
+    """A copy whose name tells this state of the package, and the data, from any other.
+
+    Numba links by name, and a user's cached function brings its own copies of its callees.
+    """
+    copy = FunctionType(
+        function.__code__, function.__globals__, None, function.__defaults__, function.__closure__
+    )
+    update_wrapper(copy, function)
+    copy.__qualname__ += "_" + hashlib.sha256(_fingerprint() + data).hexdigest()[:16]
+    return copy
 
 
 @cache

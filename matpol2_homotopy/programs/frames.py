@@ -108,8 +108,8 @@ def transfer(frame: Frame, place: int, members: Any, mask: Any, limit: float) ->
     They are in C order, and their complex numbers are pairs.
     """
     n, parts, alone, lost = frame.n, frame.parts, frame.lanes == 1, all_if(False)
-    rows, stride = 1 if frame.pitch == n * frame.lanes else n, parts if alone else n * n * parts
-    length = n * n * frame.lanes // rows
+    rows = 1 if frame.pitch == n * frame.lanes else n  # rows with no gaps make one long row
+    length, stride = n * n * frame.lanes // rows, parts if alone else n * n * parts
     for p in range(parts):
         for i in range(rows):
             row = shifted(node(frame, place), p * frame.size + i * frame.pitch)
@@ -214,6 +214,7 @@ def multiply(frame: Frame, z: int, x: int, y: int) -> None:
 
 @inner
 def _multiply_tiny(z: Any, x: Any, y: Any, n: int) -> None:
+    """Apart from the general case, whose preparations would take longer than this."""
     unrolled_product(z, x, y, n)
 
 
@@ -239,9 +240,8 @@ def _multiply_planes(frame: Frame, z: Any, x: Any, y: Any, beta: float) -> None:
                 high, rest = sign * load(old, i + j), sign * load(old, i + j + low)
                 for k in range(n):
                     a, b = _spread(x, i + k * lanes, lanes), _spread(x, i + k * lanes + low, lanes)
-                    high, rest = _wide_multiply_add(
-                        a, b, shifted(y, k * pitch + j), low, high, rest
-                    )
+                    right = shifted(y, k * pitch + j)
+                    high, rest = _wide_multiply_add(a, b, right, low, high, rest)
                 store(z, i + j, high)
                 store(z, i + j + low, rest)
     elif n > LANES_UP_TO:

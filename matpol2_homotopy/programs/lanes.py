@@ -42,7 +42,7 @@ _INSTRUCTION = np.dtype(
 
 def instructions(program: Program, weights: Sequence[Any], argument: int = INPUT) -> np.ndarray:
     """The table for `run`. The nodes take the places after the argument's, and free them early."""
-    listed, table = operations(program, weights), []
+    listed, table = operations(program, weights), list[tuple[Any, ...]]()
     last_read = {name: i for i, operation in enumerate(listed) for name in operation.reads}
     place = {IDENTITY: UNIT, ARGUMENT: argument}
     for i, operation in enumerate(listed):
