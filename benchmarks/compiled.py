@@ -1,4 +1,4 @@
-"""Speed and accuracy of `matpol2_homotopy.compiled`. About two minutes.
+"""Speed and accuracy of `matpol2_homotopy.compiled`. About a minute and a half.
 
 Name `stacks`, `orders`, `schemes`, `first` or `accuracy` to run only those parts.
 """
@@ -88,6 +88,7 @@ def schemes():
     rows = []
     for name, scheme in plans.items():
         functions = compiled.evaluator(scheme), scheme
+        functions[0](np.eye(2))  # it loads the kernel
         for count in 1, 10_000:
             stack = stack_of(count, 4)
             given = np.squeeze(stack + stack.mT) / 2.1

@@ -230,14 +230,19 @@ def _multiply_nodes(frame: Frame, z: int, x: int, y: int) -> None:
 
 
 @inline
+def _start(z: Any, offset: int, beta: float) -> Any:
+    """beta·z. As in BLAS, z is not read if beta is zero."""
+    return splat(beta) * load(z, offset) if beta else splat(0.0)
+
+
+@inline
 def _multiply_planes(frame: Frame, z: Any, x: Any, y: Any, beta: float) -> None:
     """z = x·y + beta·z"""
     n, lanes, pitch, low = frame.n, frame.lanes, frame.pitch, frame.low
-    old, sign = z if beta else node(frame, ZERO), splat(beta)
     if low:
         for i in range(0, frame.size, pitch):
             for j in range(0, pitch, WIDTH):
-                high, rest = sign * load(old, i + j), sign * load(old, i + j + low)
+                high, rest = _start(z, i + j, beta), _start(z, i + j + low, beta)
                 for k in range(n):
                     a, b = _spread(x, i + k * lanes, lanes), _spread(x, i + k * lanes + low, lanes)
                     right = shifted(y, k * pitch + j)
@@ -249,13 +254,19 @@ def _multiply_planes(frame: Frame, z: Any, x: Any, y: Any, beta: float) -> None:
             store(z, frame.size - WIDTH, splat(0.0))  # the plane ends past the matrix
         gemm(z, x, y, beta, n)
     else:
-        for row in range(0, n, 2):  # an odd one at the end is done twice
+        # Two rows by two vectors at a time. An odd one at the end is done twice.
+        for row in range(0, n, 2):
             i0, i1 = row * pitch, min(row + 1, n - 1) * pitch
-            for j in range(0, pitch, WIDTH):
-                s0, s1 = sign * load(old, i0 + j), sign * load(old, i1 + j)
+            for j0 in range(0, pitch, 2 * WIDTH):
+                j1 = min(j0 + WIDTH, pitch - WIDTH)
+                s00, s01 = _start(z, i0 + j0, beta), _start(z, i0 + j1, beta)
+                s10, s11 = _start(z, i1 + j0, beta), _start(z, i1 + j1, beta)
                 for k in range(n):
-                    y0 = load(y, k * pitch + j)
-                    s0 = multiply_add(_spread(x, i0 + k * lanes, lanes), y0, s0)
-                    s1 = multiply_add(_spread(x, i1 + k * lanes, lanes), y0, s1)
-                store(z, i0 + j, s0)
-                store(z, i1 + j, s1)
+                    x0, x1 = _spread(x, i0 + k * lanes, lanes), _spread(x, i1 + k * lanes, lanes)
+                    y0, y1 = load(y, k * pitch + j0), load(y, k * pitch + j1)
+                    s00, s01 = multiply_add(x0, y0, s00), multiply_add(x0, y1, s01)
+                    s10, s11 = multiply_add(x1, y0, s10), multiply_add(x1, y1, s11)
+                store(z, i0 + j0, s00)
+                store(z, i0 + j1, s01)
+                store(z, i1 + j0, s10)
+                store(z, i1 + j1, s11)
