@@ -29,7 +29,6 @@ from matpol2_homotopy.algebra.catalogue import read_chain
 from matpol2_homotopy.algebra.counting import Census
 from matpol2_homotopy.algebra.groebner import find_msolve
 from matpol2_homotopy.arithmetic.balls import to_ball, working_precision
-from matpol2_homotopy.base.work import Work
 from matpol2_homotopy.roots import phcpack, starts
 from matpol2_homotopy.roots.ball_system import in_balls
 from matpol2_homotopy.roots.found import Found
@@ -61,7 +60,7 @@ def listed(source, chain):
 
 
 def echelon(nodes):
-    """The nested spaces as one vector: each node monic, and with no term at a lower one's degree."""
+    """The nested spaces as one vector: each node monic, with no term at a lower degree."""
     basis = []
     for node in nodes:
         node = node / node[-1]
@@ -132,11 +131,11 @@ def test_the_command_lists_chains_with_their_counts(cli):
     [
         ("1,2,4,6,12,18,30", "infinitely many roots"),
         ((1, 2, 4, 8, 12, 24, 32), "has degree 32, and the polynomial 30"),
-        ("1 2 4 8 10 20 30", "lacks full rank"),
+        ("1 2 4 5 10 20 30", "lacks full rank"),
         ("1,2,5,10,20,30", "is no chain"),
         ("1,2,3,4,5,6,12,24,30", "from 1 to 7 products"),
         ((1, 2.5, 30), "a list of degrees"),
-        (30, "a list of degrees"),
+        (0.5, "a list of degrees"),
     ],
 )
 def test_a_chain_that_will_not_do_is_refused_with_those_that_would(chain, cause):
@@ -302,7 +301,7 @@ def test_a_stopped_run_goes_on_where_it_ended_and_proves_nothing(unknown, monkey
 
     with pytest.raises(Interrupted):
         solve("exp", degree=24, chain=SMALL, progress=stop_at_the_third_loop)
-    last, stages = stages[-1], []
+    last, stages = [x for x in stages if "loop" in x][-1], []
     roots = solve("exp", degree=24, chain=SMALL, progress=lambda *x: stages.append(x[0])).roots
     assert stages[0] == last
     assert (roots.certified, roots.bound.kind, roots.complete) == (18, "monodromy", False)

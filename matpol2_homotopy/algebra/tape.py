@@ -5,6 +5,7 @@ unknown can be eliminated from it, with no formula ever being expanded.
 """
 
 import random
+import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import product
@@ -20,6 +21,7 @@ Summand = tuple[int, int, int]
 Slots = dict[int, int]
 #: The first two slots of every tape hold these numbers.
 ZERO, ONE = 0, 1
+_LOCK = threading.Lock()  # threads share a chain's tape, and add to it what they need
 
 
 class Tape:
@@ -35,10 +37,11 @@ class Tape:
         self._constant(Fraction(ZERO)), self._constant(Fraction(ONE))
 
     def _slot(self, content: Any, needs: Iterable[str]) -> int:
-        slot = self._known.setdefault((type(content), content), len(self.slots))
-        if slot == len(self.slots):
-            self.slots.append(content)
-            self.needs.append(frozenset(needs))
+        with _LOCK:
+            slot = self._known.setdefault((type(content), content), len(self.slots))
+            if slot == len(self.slots):
+                self.slots.append(content)
+                self.needs.append(frozenset(needs))
         return slot
 
     def _constant(self, value: Any) -> int:

@@ -118,6 +118,7 @@ def _least_growth(pairs: Pairs, given: np.ndarray, real: bool) -> list[complex]:
     best = differential_evolution(
         log_growth,
         [(-_REACH, _REACH)] * len(free) * (1 if real else 2),
+        popsize=10,
         maxiter=_PATIENCE,
         tol=0,
         atol=1e-3,

@@ -59,7 +59,7 @@ def certify_double(system: SquareSystem, points: np.ndarray) -> list[Enclosure |
         proved &= real | (abs((x + step).imag) > 2 * error).any(axis=0)
     size = abs(x + step)
     scale = np.where(size > error, size, np.maximum(size.max(axis=0), 1))
-    proved &= (error < ACCURACY * scale).all(axis=0)
+    proved &= (error < doubles.accuracy * scale).all(axis=0)
     roots = zip(proved, real, x.T.tolist(), step.T.tolist(), error.T.tolist(), strict=True)
     with working_precision(LEAST_BITS):
         return [_enclosure(*root) if passed else None for passed, *root in roots]
@@ -85,6 +85,7 @@ class DoubleSystem:
     """
 
     newton_steps = 3  # enough for the tracker's ends; a rougher point is left to FLINT
+    accuracy = ACCURACY
 
     def __init__(self, system: ReducedSystem) -> None:
         self._s = system.s

@@ -36,7 +36,8 @@ SHIPPED = range(2, 9)
 SHIPPED_CHAIN = "1,2,3,6,12,24,30"
 #: Loops in a row that find nothing new, before monodromy stops; twice that, short of a known count.
 QUIET_LOOPS = 2
-MOST_ROOTS = 150_000  # as many as can be certified and listed in 2 GB
+MOST_ROOTS = 330_000  # as many as can be certified and listed in 2 GB
+_MOST_LOOPS = 12  # where few paths are lost, half as many do
 # A root that each loop misses this often outlasts a run of them too easily.
 _MOST_LOST = 0.05
 _SAVE_SECONDS = 20.0
@@ -79,19 +80,19 @@ class Start(NamedTuple):
     def finished(self) -> bool:
         """Whether monodromy has nothing more to do."""
         goal, count = _known_count(self.pattern), len(self.roots)
-        quiet = min(self.carried) == count and self.quiet >= QUIET_LOOPS * (2 if goal else 1)
-        return quiet or count >= (goal or MOST_ROOTS)
+        enough = self.quiet >= QUIET_LOOPS * (2 if goal else 1) or len(self.carried) >= _MOST_LOOPS
+        return (enough and min(self.carried) == count) or count >= (goal or MOST_ROOTS)
 
     @property
     def doubt(self) -> str | None:
-        """Why there must be more roots, if there is a reason."""
+        """Why there may well be more roots, if there is a reason."""
         goal, count = _known_count(self.pattern), len(self.roots)
         if not self.finished:
             return f"monodromy was stopped at {count} roots; another run goes on from there"
         if goal:
             return f"monodromy found only {count} of {goal} roots" if count < goal else None
-        if count >= MOST_ROOTS:
-            return f"monodromy ends at {count} roots, for want of memory"
+        if self.quiet < QUIET_LOOPS:
+            return f"monodromy was still finding roots when it gave up, at {count}"
         share = self.lost / (self.quiet * count)
         return f"monodromy lost {share:.0%} of its last paths" if share > _MOST_LOST else None
 
@@ -207,16 +208,19 @@ def _first_roots(pattern: Pattern) -> Start:
 def _carry(
     start: Start, loop: int, deadline: float, roots: Sequence[np.ndarray]
 ) -> list[np.ndarray]:
-    """Every coefficient turns once, so that few roots stay put. A turn of π_1 adds only steps."""
+    """Each π_k turns once, from some k on. The lowest k cost most steps, and reach the far roots.
+
+    So the first two loops, which find nearly all roots, leave those out.
+    """
     turns = np.random.default_rng(loop).choice([-1, 1], len(start.pi))
-    turns[1] = 0
+    turns[: 4 if loop < 2 else 2] = 0
     route = Route.to(start.system, start.pi, bend=2 * np.pi * turns)
     return list(_follow(start, route, deadline, np.array(roots, complex)))
 
 
 def _follow(start: Start, route: Route, deadline: float, roots: np.ndarray) -> np.ndarray:
     homotopy = in_doubles(route, careful=False)
-    homotopy.max_steps *= 3  # a loop is that much longer than a route
+    homotopy.max_steps *= 2  # a loop is longer than a route
     ends, times = track(homotopy, roots.T, np.ones(len(roots)), deadline, HASTY)
     return _polish(start, np.where(times == 0, ends, np.nan).T)
 

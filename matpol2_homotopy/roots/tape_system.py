@@ -58,6 +58,9 @@ class TapeHomotopy(RouteInDoubles):
 class TapeDoubles(DoubleSystem):
     """The same test, with the values and their error bounds from the tape."""
 
+    # Bounds grow much faster than errors along a tape, so the centre is still as good.
+    accuracy = 2.0**-54
+
     def __init__(self, system: ChainSystem) -> None:
         self._s, (self._pi, self._pi_low) = system.s, high_and_low(system.pi)
         self._values, self._descent, self._inverse = _proof_tapes(system.pairs)
