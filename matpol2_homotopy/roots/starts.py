@@ -173,9 +173,15 @@ def monodromy(
             loop = int(np.argmin(start.carried))
             around = partial(_carry, start._replace(roots=start.roots[:0]), loop, work.deadline)
             stage = f"monodromy, {len(start.roots)} roots so far, loop {loop + 1}"
-            for ends in work.map(stage, around, list(start.roots[start.carried[loop] :]), BATCH):
+            waiting, ends = list(start.roots[start.carried[loop] :]), list[np.ndarray]()
+            left = len(waiting)
+            for batch in work.map(stage, around, waiting, BATCH):
                 work.check()  # or the batch may have been cut short
-                if (start := _joined(start, loop, np.array(ends))).finished:
+                ends, left = ends + batch, left - len(batch)
+                if left and len(ends) < len(start.roots) / 50:  # joining looks at every root
+                    continue
+                start, ends = _joined(start, loop, np.array(ends)), []
+                if start.finished:
                     break
                 if time.time() > saved + _SAVE_SECONDS:
                     save(start)
