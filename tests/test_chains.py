@@ -131,7 +131,7 @@ def test_the_command_lists_chains_with_their_counts(cli):
     [
         ("1,2,4,6,12,18,30", "infinitely many roots"),
         ((1, 2, 4, 8, 12, 24, 32), "has degree 32, and the polynomial 30"),
-        ("1 2 4 5 10 20 30", "lacks full rank"),
+        ("1 2 3 5 10 15 30", "lacks full rank"),
         ("1,2,5,10,20,30", "is no chain"),
         ("1,2,3,4,5,6,12,24,30", "from 1 to 7 products"),
         ((1, 2.5, 30), "a list of degrees"),

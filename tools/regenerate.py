@@ -1,6 +1,6 @@
 """Write the data that ships again, or only the parts that are named.
 
-python tools/regenerate.py [starts] [systems] [records] [expm] [sinm] [logm]
+python tools/regenerate.py [starts] [systems] [records] [degree32] [expm] [sinm] [logm]
 """
 
 import sys
@@ -9,7 +9,8 @@ from pathlib import Path
 
 import function_tables
 
-from matpol2_homotopy import plan, reduced_system, save
+from matpol2_homotopy import plan, reduced_system, save, solve
+from matpol2_homotopy.algebra.catalogue import read_chain
 from matpol2_homotopy.algebra.writers import phcpack_text
 from matpol2_homotopy.base.atomic import write_file
 from matpol2_homotopy.base.work import Work
@@ -29,6 +30,8 @@ RECORDS = {
 def write_starts():
     for s in starts.SHIPPED:
         starts.write_start(starts.shipped_file(s), starts.monodromy(s, Work()))
+    pairs = read_chain(starts.SHIPPED_CHAIN).pairs
+    starts.write_start(starts.shipped_file(pairs), starts.monodromy(pairs, Work()))
 
 
 def write_table(name):
@@ -53,8 +56,16 @@ def write_records():
             save(scheme, SYSTEMS / f"{name}-{degree}-in-{products}.json")
 
 
+def write_degree32():
+    """An hour or two."""
+    chains = ("1,2,4,8,12,24,32", "1,2,4,8,12,20,32")
+    bests = [solve("exp", degree=32, chain=x, rank="growth", jobs=0).best for x in chains]
+    save(min(bests, key=lambda scheme: scheme.growth), SYSTEMS / "exp-32-by-chain.json")
+
+
 if __name__ == "__main__":
     writers = {"starts": write_starts, "systems": write_systems, "records": write_records}
+    writers["degree32"] = write_degree32
     writers |= {name: partial(write_table, name) for name in function_tables.ORDERS}
     if not set(sys.argv[1:]) <= set(writers):
         sys.exit(__doc__)

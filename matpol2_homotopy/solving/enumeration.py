@@ -14,7 +14,7 @@ from ..arithmetic.exact import binary_exponent
 from ..arithmetic.ieee import Precision
 from ..base.cautions import Caution
 from ..base.errors import SolverError
-from ..base.work import DeadlinePassed, Work, stop_reason
+from ..base.work import CTRL_C, DeadlinePassed, Work, stop_reason
 from ..forms.direct import BITS_PER_POWER, ENGINE, DirectForm
 from ..forms.families import Branch, Listing, settle_branches
 from ..forms.six_s import schemes_of_root
@@ -52,7 +52,7 @@ class Enumeration:
         roots.sort(key=lambda root: not root.real)
         try:
             build = partial(self._build, self._form(system))
-            deadline = max(0 if stopped else work.deadline, time.time() + _GRACE)
+            deadline = max(0 if stopped == CTRL_C else work.deadline, time.time() + _GRACE)
             for batch in replace(work, deadline=deadline).map(
                 "building schemes", build, roots, _BATCH
             ):
