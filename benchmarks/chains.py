@@ -56,7 +56,10 @@ def times():
 def errors():
     best = load(DOCS.parent / "systems" / "exp-32-by-chain.json")
     schemes = {"best": best, "ps": paterson_stockmeyer(best.polynomial)}
-    found, columns = atlas.errors(schemes), [(k, x) for k in atlas.KINDS for x in ("median", "worst")]
+    found, columns = (
+        atlas.errors(schemes),
+        [(k, x) for k in atlas.KINDS for x in ("median", "worst")],
+    )
     rows = [
         [label, x.products, f"{x.growth:.3g}", *(found["_".join([name, *c])] for c in columns)]
         for (name, x), label in zip(schemes.items(), ("The saved scheme", "PS"), strict=True)

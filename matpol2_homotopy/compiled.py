@@ -17,7 +17,7 @@ from numba.np.numpy_support import as_dtype
 
 from .base.errors import InputError
 from .base.jit import tagged
-from .functions.driver import _SMALL, as_matrices
+from .functions.driver import WIDENED_UP_TO, as_matrices
 from .functions.expm import expm as plain_expm
 from .functions.expm_lanes import exponentiate
 from .functions.norms import EXACT_UP_TO
@@ -139,7 +139,9 @@ class _Kernel:
         for given in map(np.dtype, "fdFD"):
             result = np.result_type(given, np.float32 if is_real else np.complex64)
             working, limit = np.promote_types(result, float), float(np.finfo(result).max)
-            largest = (EXACT_UP_TO if result == working else _SMALL) * (not config.DISABLE_JIT)
+            largest = (EXACT_UP_TO if result == working else WIDENED_UP_TO) * (
+                not config.DISABLE_JIT
+            )
             self._types[given] = _Types(result, working, working.itemsize // 8, limit, largest)
 
     def call(self, A: Any) -> np.ndarray:

@@ -14,10 +14,10 @@ from ..programs.dense import DenseProgram
 from ..programs.products import HERMITIAN, TRIANGULAR, Structure, by_structure, product
 from .tables import Ladder, TabledSeries, ladder
 
-# Up to this order, time goes to Python more than to arithmetic, so wider numbers cost little.
-_SMALL = 32
-# A normal matrix has ‖A‖ ≤ √n·ρ(A). This many times more, and the products may cancel heavily.
-_FAR_FROM_NORMAL = 4
+#: Up to this order, time goes to Python more than to arithmetic, so wider numbers cost little.
+WIDENED_UP_TO = 32
+#: A normal matrix has ‖A‖ ≤ √n·ρ(A). This many times more, and the products may cancel heavily.
+FAR_FROM_NORMAL = 4
 # The one is normal, and the others have closed forms where they would cancel most.
 _NEVER_WIDENED = HERMITIAN, *TRIANGULAR
 _DOUBLE = {"f": np.dtype(float), "F": np.dtype(complex)}
@@ -111,7 +111,7 @@ def evaluate(method: Method, a: np.ndarray, overflows: bool = False) -> np.ndarr
     n = a.shape[-1]
     if n == 1:
         return np.where(np.isfinite(a), method.scalar(a), np.nan)
-    if n <= _SMALL and a.dtype.char in _DOUBLE:
+    if n <= WIDENED_UP_TO and a.dtype.char in _DOUBLE:
         return evaluate(method, a.astype(_DOUBLE[a.dtype.char]), overflows).astype(a.dtype)
     return by_structure(partial(_evaluate_kind, method, overflows), a)
 
@@ -137,9 +137,9 @@ def _evaluate_kind(
 def _may_cancel(a: np.ndarray, levels: Ladder, level: Any) -> Any:
     """Whether A is so far from normal that it should be done in wider numbers, if there are any."""
     n = a.shape[-1]
-    if a.dtype.char not in (_WIDER if n <= _SMALL else _DOUBLE):
+    if a.dtype.char not in (_WIDER if n <= WIDENED_UP_TO else _DOUBLE):
         return False
-    norm = frobenius(a) / (_FAR_FROM_NORMAL * math.sqrt(n))
+    norm = frobenius(a) / (FAR_FROM_NORMAL * math.sqrt(n))
     large = norm > 1
     return large if large is False else large & (levels.reach.searchsorted(norm) > level)
 

@@ -27,7 +27,7 @@ from ..programs.frames import (
 )
 from ..programs.lanes import instructions, run
 from ..programs.vectors import all_if, inner, keep, shifted, some, splat, where
-from .driver import _FAR_FROM_NORMAL, _SMALL
+from .driver import FAR_FROM_NORMAL, WIDENED_UP_TO
 from .expm import EXP
 from .tables import ladder, read_table
 
@@ -140,10 +140,10 @@ def _exponentiate(frame: Frame, members: Any, wanted: Any, limit: float) -> tupl
     transfer(frame, INPUT, members, wanted, 0.0)
     triangular, symmetric, hermitian = structures(frame)
     multiply(frame, _SQUARE, INPUT, INPUT)
-    reach, norm = _reach(frame), sum_of_squares(frame, INPUT) / splat(_FAR_FROM_NORMAL**2 * frame.n)
+    reach, norm = _reach(frame), sum_of_squares(frame, INPUT) / splat(FAR_FROM_NORMAL**2 * frame.n)
     finite = reach + norm < splat(math.inf)
     cancels = wanted & finite & ~triangular & (one < norm) & (reach * reach < norm)
-    cancels = cancels & all_if(frame.n <= _SMALL and not frame.low)
+    cancels = cancels & all_if(frame.n <= WIDENED_UP_TO and not frame.low)
     wanted = wanted & ~cancels
     if not some(wanted):
         return cancels, True
