@@ -31,6 +31,7 @@ nav:
   - Results:
       - Overview: results.md
       - Finding the roots: results/roots.md
+      - Chains: results/chains.md
       - results/small-polynomials.md
       - The deep search: results/deep.md
       - atlas.md

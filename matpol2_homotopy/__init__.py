@@ -10,7 +10,7 @@ from importlib import import_module
 
 from . import _moved
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Type checkers and editors need the stub, so it is the one list: "from MODULE import NAME as NAME".
 with open(os.path.join(os.path.dirname(__file__), "__init__.pyi"), encoding="utf-8") as _stub:
