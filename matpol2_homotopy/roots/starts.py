@@ -27,17 +27,18 @@ from ..arithmetic.exact import exact, log_abs
 from ..base.atomic import write_file
 from ..base.errors import InputError, SolverError
 from ..base.work import DeadlinePassed, Work
-from .homotopy import Route
+from .homotopy import MAX_STEPS, Route
 from .paths import in_doubles
-from .tracker import BATCH, HASTY, track
+from .tracker import BATCH, CAREFUL, HASTY, Pace, track
 
 #: The next file would add 2 MB to the package.
 SHIPPED = range(2, 9)
 SHIPPED_CHAIN = "1,2,3,6,12,24,30"
 #: Loops in a row that find nothing new, before monodromy stops; twice that, short of a known count.
-QUIET_LOOPS = 2
-MOST_ROOTS = 330_000  # as many as can be certified and listed in 2 GB
-_MOST_LOOPS = 12  # where few paths are lost, half as many do
+#: In a chain of degree 32, new roots have followed two such loops.
+QUIET_LOOPS = 3
+MOST_ROOTS = 220_000  # as many as can be certified and listed in 2 GB
+_MOST_LOOPS = 12
 # A root that each loop misses this often outlasts a run of them too easily.
 _MOST_LOST = 0.05
 _SAVE_SECONDS = 20.0
@@ -216,18 +217,24 @@ def _carry(
 ) -> list[np.ndarray]:
     """Each π_k turns once, from some k on. The lowest k cost most steps, and reach the far roots.
 
-    So the first two loops, which find nearly all roots, leave those out.
+    So the first two loops, which find nearly all roots, leave those out. The paths to far roots are
+    also the ones that get lost, so the later loops follow them again with care.
     """
     turns = np.random.default_rng(loop).choice([-1, 1], len(start.pi))
     turns[: 4 if loop < 2 else 2] = 0
     route = Route.to(start.system, start.pi, bend=2 * np.pi * turns)
-    return list(_follow(start, route, deadline, np.array(roots, complex)))
+    ends = _follow(start, route, deadline, points := np.array(roots, complex))
+    if loop >= 2 and (lost := np.isnan(ends[:, 0])).any():
+        ends[lost] = _follow(start, route, deadline, points[lost], CAREFUL)
+    return list(ends)
 
 
-def _follow(start: Start, route: Route, deadline: float, roots: np.ndarray) -> np.ndarray:
-    homotopy = in_doubles(route, careful=False)
-    homotopy.max_steps *= 2  # a loop is longer than a route
-    ends, times = track(homotopy, roots.T, np.ones(len(roots)), deadline, HASTY)
+def _follow(
+    start: Start, route: Route, deadline: float, roots: np.ndarray, pace: Pace = HASTY
+) -> np.ndarray:
+    homotopy = in_doubles(route, careful=pace is CAREFUL)
+    homotopy.max_steps = 2 * MAX_STEPS  # a loop is longer than a route
+    ends, times = track(homotopy, roots.T, np.ones(len(roots)), deadline, pace)
     return _polish(start, np.where(times == 0, ends, np.nan).T)
 
 
