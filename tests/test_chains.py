@@ -191,13 +191,14 @@ def test_what_the_deep_search_finds_on_a_chain_is_among_its_roots():
     schemes = [plan("log", degree=30, deep=True, seed=seed) for seed in range(2)]
     on_chains = [
         (scheme, chain)
-        for scheme in [*schemes, load(ROOT / "systems" / "log-30-in-6.json")]
+        for scheme in [*schemes, *map(load, (ROOT / "systems").glob("*-30-in-6.json"))]
         for chain in (SHIPPED, LARGE)
         if str(scheme.form) == f"nested, degrees {chain.replace(',', ' ')}"
     ]
     assert len(on_chains) > 1
     for scheme, chain in on_chains:
-        assert the_one_with(listed("log", chain), spaces(scheme)).growth < 1.01 * scheme.growth
+        found = the_one_with(listed(scheme.polynomial.name, chain), spaces(scheme))
+        assert found.growth < 1.01 * scheme.growth
 
 
 @pytest.mark.slow

@@ -26,5 +26,12 @@ def test_a_record_expands_to_its_series_at_its_cost_and_is_safe(path):
     assert scheme.is_real and scheme.safe and scheme.radius is None and not scheme.warnings
 
 
+def test_the_scheme_of_degree_32_for_exp_is_real_and_takes_six_products_but_is_not_safe():
+    scheme = load(ROOT / "systems" / "exp-32-by-chain.json")
+    assert_expands(scheme, [SERIES["exp"](k) for k in range(33)])
+    assert run_counted(scheme)[1] == 6
+    assert scheme.is_real and not scheme.safe
+
+
 def test_every_series_has_records():
     assert {path.stem.split("-")[0] for path in FILES} == set(SERIES)

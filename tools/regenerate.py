@@ -57,7 +57,8 @@ def write_records():
 
 
 def write_degree32():
-    """An hour or two."""
+    """Some hours, and 5 GB."""
+    starts.MOST_ROOTS = 10**6
     chains = ("1,2,4,8,12,24,32", "1,2,4,8,12,20,32")
     bests = [solve("exp", degree=32, chain=x, rank="growth", jobs=0).best for x in chains]
     save(min(bests, key=lambda scheme: scheme.growth), SYSTEMS / "exp-32-by-chain.json")
