@@ -159,7 +159,8 @@ class _Kernel:
         if not self._function(flat, n, parts, limit, *self._tables):
             lost = ~(abs(values.view(float)) <= limit).all(axis=(-2, -1))
             lost &= np.isfinite(A).all(axis=(-2, -1))
-            values[lost] = self._plain(A[lost])
+            for index in map(tuple, np.argwhere(lost)):
+                values[index] = self._plain(A[index])
         return values if result == working else values.astype(result)
 
     def for_numba(self, A: Any, in_python: Callable[[Any, bool], Any]) -> Callable[..., Any]:

@@ -68,6 +68,13 @@ def test_a_member_gets_the_bits_that_it_would_get_alone(n, dtype):
         assert abs(ours - plain).max() <= 200 * np.finfo(dtype).eps * abs(plain).max()
 
 
+@pytest.mark.parametrize("dtype", "fF")
+@pytest.mark.parametrize("n", [34, 35, 47])
+def test_so_do_members_that_the_plain_function_takes_together(n, dtype):
+    stack = random((7, n, n), dtype)
+    np.testing.assert_array_equal(compiled.expm(stack), [compiled.expm(x) for x in stack])
+
+
 @pytest.mark.parametrize("n", [3, 14])
 @pytest.mark.parametrize("dtype", "dD")
 def test_structure_is_kept_exactly(n, dtype, kernel_only):

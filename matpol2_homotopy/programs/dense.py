@@ -5,6 +5,7 @@ Large matrices share few rows and are combined in cache. For small ones the time
 so their stack and its views are kept from one call to the next.
 """
 
+import math
 from collections import Counter
 from collections.abc import Callable
 from functools import cached_property, lru_cache
@@ -21,6 +22,8 @@ from .program import ARGUMENT, IDENTITY, Program
 # Both are set by a cache of a megabyte or two; within a factor of two they change little.
 _CHUNK = 2**13  # entries of each large matrix that are combined at a time
 _SMALL = 2**18  # entries in all the rows of a stack that is kept
+# BLAS rounds an entry by its place. With more entries, a member can pay for a call of its own.
+_APART = 2**10
 
 # Of products by one factor that may be mirrored. PS stays within it up to degree 81.
 _LONGEST_RUN = 8
@@ -168,6 +171,8 @@ class _Bench:
         place = {node: row for row, node in enumerate(nodes)}
         stack = np.zeros((len(nodes), *shape), dtype)
         stack[0], flat = np.eye(shape[-1]), _flat(stack, program.dtype)
+        if apart := len(shape) > 2 and shape[-1] ** 2 > _APART:
+            flat = flat.reshape(len(nodes), math.prod(shape[:-2]), -1).swapaxes(0, 1)
 
         self._calls: list[tuple[Callable[..., Any] | None, np.ndarray, np.ndarray, np.ndarray]] = []
         multiply = np.ndarray.dot if len(shape) == 2 else None  # less overhead than matmul
@@ -178,8 +183,8 @@ class _Bench:
                 self._calls.append((multiply, left, right, stack[row]))
             else:
                 rows, weights, _ = _table(x, place, program.dtype)
-                outputs = flat[row : row + len(weights)]
-                self._calls.append((np.ndarray.dot, weights, flat[rows], outputs))
+                inputs, outputs = flat[..., rows, :], flat[..., row : row + len(weights), :]
+                self._calls.append((None if apart else np.ndarray.dot, weights, inputs, outputs))
         self._argument, self._result = stack[1], stack[place[listed[-1].writes[0]]]
         self._starts_with_square = listed[0][1:] == _SQUARE
 
