@@ -263,10 +263,12 @@ def _distinct(roots: np.ndarray) -> np.ndarray:
     from scipy.spatial import KDTree
 
     roots = roots[np.isfinite(roots).all(axis=1)]
-    places = np.hstack([np.log(abs(roots)), np.sin(np.angle(roots)), np.cos(np.angle(roots))])
-    tree = KDTree(places[:, :: roots.shape[1] // 3 + 1], balanced_tree=False)
-    first, second = tree.query_pairs(1e-5, output_type="ndarray").T
-    return np.delete(roots, second[abs(places[first] - places[second]).max(axis=1) < 1e-5], axis=0)
+    places = np.stack([np.log(abs(roots)), np.sin(np.angle(roots)), np.cos(np.angle(roots))], 1)
+    # Close places have close means, and a tree is far quicker in three dimensions than in many.
+    tree = KDTree(places.mean(axis=2), balanced_tree=False)
+    first, second = tree.query_pairs(1e-5, p=np.inf, output_type="ndarray").T
+    repeats = abs(places[first] - places[second]).max(axis=(1, 2)) < 1e-5
+    return np.delete(roots, second[repeats], axis=0)
 
 
 def shipped_file(pattern: Pattern) -> Path:
