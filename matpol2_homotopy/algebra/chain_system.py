@@ -15,7 +15,7 @@ from typing import Any
 
 from ..arithmetic.exact import Exact
 from .chains import Pairs
-from .ordering import dependency_graph, solving_order
+from .ordering import dependency_graph, triangular_order
 from .spaces import Coordinate, coordinates, nodes_of, reduced, weights_of
 from .system import SquareSystem, scaled
 from .tape import ONE, Tape
@@ -48,7 +48,7 @@ class Reduction:
         rows = [(top - k, tape.needs[misses[k]] & names) for k in pivots]
         #: An edge a → b says that b's `equation`, the degree of a coefficient, needs a.
         self.graph = dependency_graph(rows, given=[c.name for c in self.unknowns])
-        self.order = [step for (step,) in map(dict.items, solving_order(self.graph))]
+        self.order = triangular_order(self.graph)
         slots: dict[Any, int] = {**misses, **{c.name: tape.input(c.name) for c in every}}
         for name, degree in reversed(self.order):
             if degree:

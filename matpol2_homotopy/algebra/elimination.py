@@ -16,7 +16,7 @@ from flint import acb
 
 from ..arithmetic.univariate import odd_root
 from ..base.limits import MAX_EXPANDED_S, whole_number
-from .ordering import dependency_graph, solving_order
+from .ordering import dependency_graph, triangular_order
 
 if TYPE_CHECKING:
     import networkx
@@ -91,8 +91,8 @@ def elimination_graph(s: int) -> networkx.DiGraph:
 
 @cache
 def elimination_order(s: int) -> Order:
-    """The graph's topological order. Its equations are triangular, so each block is one unknown."""
-    return tuple(step for (step,) in map(dict.items, solving_order(elimination_graph(s))))
+    """The graph's topological order."""
+    return triangular_order(elimination_graph(s))
 
 
 def order_text(s: int) -> str:

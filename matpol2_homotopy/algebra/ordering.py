@@ -50,3 +50,8 @@ def solving_order(graph: networkx.DiGraph) -> list[dict[str, Any]]:
         {name: graph.nodes[name]["equation"] for name in members[block]}
         for block in nx.lexicographical_topological_sort(blocks, key=members.get)
     ]
+
+
+def triangular_order(graph: networkx.DiGraph) -> tuple[tuple[str, Any], ...]:
+    """Each unknown with its equation, for a graph with no cycle, where each block is just one."""
+    return tuple(step for (step,) in map(dict.items, solving_order(graph)))

@@ -14,7 +14,7 @@ from array_api_compat import array_namespace, device, is_array_api_obj
 from ..arithmetic.ieee import Precision
 from ..base.errors import InputError
 from .arrays import order
-from .passes import Product, operations
+from .passes import Product, last_reads, operations
 from .program import ARGUMENT, IDENTITY, Program
 
 
@@ -104,7 +104,7 @@ def evaluate(
 ) -> Any:
     """The value, with no node kept past its last use. `added` may use up its total."""
     listed, nodes = operations(program, weights), {ARGUMENT: matrix, IDENTITY: unit}
-    last_read = {node: i for i, operation in enumerate(listed) for node in operation.reads}
+    last_read = last_reads(listed)
     for i, operation in enumerate(listed):
         if isinstance(operation, Product):
             nodes[operation.output] = multiply(nodes[operation.left], nodes[operation.right])

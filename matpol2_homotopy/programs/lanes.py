@@ -23,7 +23,7 @@ from .frames import (
     structures,
     transfer,
 )
-from .passes import Product, operations
+from .passes import Product, last_reads, operations
 from .program import ARGUMENT, IDENTITY, Program
 from .vectors import WIDTH, all_if, inline, inner, keep, load, multiply_add, shifted, splat, store
 
@@ -43,7 +43,7 @@ _INSTRUCTION = np.dtype(
 def instructions(program: Program, weights: Sequence[Any], argument: int = INPUT) -> np.ndarray:
     """The table for `run`. The nodes take the places after the argument's, and free them early."""
     listed, table = operations(program, weights), list[tuple[Any, ...]]()
-    last_read = {name: i for i, operation in enumerate(listed) for name in operation.reads}
+    last_read = last_reads(listed)
     place = {IDENTITY: UNIT, ARGUMENT: argument}
     for i, operation in enumerate(listed):
         place = {x: k for x, k in place.items() if last_read.get(x, i) >= i}

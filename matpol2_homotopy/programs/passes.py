@@ -128,13 +128,18 @@ def _known_parts(sums: dict[str, Weighted], known: set[str]) -> dict[str, Weight
     return {name: part for name, part in parts.items() if len(part) > 1}
 
 
+def last_reads(listed: list[Operation]) -> dict[str, int]:
+    """For each node that is read, the index of the last operation that does so."""
+    return {node: i for i, operation in enumerate(listed) for node in operation.reads}
+
+
 def places(listed: list[Operation]) -> dict[str, int]:
     """A buffer for each node, used again once the node is dead.
 
     Buffers from 0 up are the rows of one stack, which a pass reads as a matrix. Buffer −1 is
     apart, and ends as the result: a row would keep the whole stack alive.
     """
-    last_read = {node: i for i, operation in enumerate(listed) for node in operation.reads}
+    last_read = last_reads(listed)
     stacked = {
         node for op in listed if isinstance(op, Pass) and not op.is_addition for node in op.reads
     }

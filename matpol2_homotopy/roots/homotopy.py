@@ -89,6 +89,11 @@ class RouteInDoubles:
     def copy(self, points: np.ndarray) -> np.ndarray:
         return points.copy()
 
+    def _parameters(self, times: np.ndarray, factor: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """π and its derivative along the route, given their exponential factor at those times."""
+        pi = (self._end + times * self._slope) * factor
+        return pi, self._slope * factor - self._logs * pi
+
 
 class DoubleHomotopy(RouteInDoubles):
     """For the 6s form."""
@@ -106,8 +111,7 @@ class DoubleHomotopy(RouteInDoubles):
         sizes = np.log(abs(points)) / orders[s : 2 * s]
         rate = np.maximum(sizes.max(axis=0), (exponents.real[1:] / orders[1:]).max(axis=0))
         factor = np.exp(exponents - orders * rate)
-        pi = (self._end + times * self._slope) * factor
-        pi_dot = self._slope * factor - self._logs * pi
+        pi, pi_dot = self._parameters(times, factor)
         shrink = np.exp(-orders[s : 2 * s] * rate)
         return pi, pi_dot, *_cube_root(pi[:s], pi_dot[:s]), shrink, 1 / shrink
 

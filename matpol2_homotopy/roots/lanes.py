@@ -2,6 +2,7 @@
 
 Numba's loops would keep their sums in memory. These stay in registers, and LLVM splits them where
 the registers are narrower. Every operation rounds as IEEE 754 says; none is fused or reordered.
+With the wider vectors of `programs.vectors`, the tracker's tapes take half as long again, or more.
 """
 
 import operator

@@ -43,9 +43,7 @@ class TapeHomotopy(RouteInDoubles):
         self.max_steps *= 15 if careful else 1
 
     def at(self, times: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        factor = np.exp((1 - times) * self._logs)
-        pi = (self._end + times * self._slope) * factor
-        return pi, self._slope * factor - self._logs * pi
+        return self._parameters(times, np.exp((1 - times) * self._logs))
 
     def newton(
         self, systems: tuple[np.ndarray, ...], lanes: Any, points: np.ndarray, tangent: bool
