@@ -119,8 +119,10 @@ def assert_takes(function, released):
 
 @pytest.mark.parametrize(("name", "released"), released("names"))
 def test_a_released_name_keeps_its_module_signature_and_members(name, released):
-    item = getattr(matpol2_homotopy, name)
-    assert name in matpol2_homotopy.__all__
+    submodule, _, name = name.rpartition(".")
+    home = importlib.import_module(f"matpol2_homotopy.{submodule}".rstrip("."))
+    item = getattr(home, name)
+    assert name in home.__all__
     if "module" in released:
         assert getattr(importlib.import_module(released["module"]), name) is item
     if "parameters" in released:
