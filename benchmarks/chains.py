@@ -17,7 +17,7 @@ import time
 from pathlib import Path
 
 from matpol2_homotopy import load, reduced_system, solve
-from matpol2_homotopy.algebra import catalogue
+from matpol2_homotopy.algebra.chains import catalogue
 from matpol2_homotopy.algebra.counting import Census
 from matpol2_homotopy.base.work import start_work
 from matpol2_homotopy.roots import starts

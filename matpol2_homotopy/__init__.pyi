@@ -1,8 +1,8 @@
 # The public names. __init__.py reads these lines, and imports each name on first use.
 
-from .algebra.catalogue import AdditionChain as AdditionChain
-from .algebra.catalogue import chains as chains
-from .algebra.chain_system import ChainSystem as ChainSystem
+from .algebra.chains.catalogue import AdditionChain as AdditionChain
+from .algebra.chains.catalogue import chains as chains
+from .algebra.chains.system import ChainSystem as ChainSystem
 from .algebra.counting import RootCount as RootCount
 from .algebra.elimination import elimination_graph as elimination_graph
 from .algebra.reduced import ReducedSystem as ReducedSystem

@@ -1,4 +1,4 @@
-"""The modules of release 0.2 that programs and pickles may name, and where each is now."""
+"""The modules of earlier releases that programs and pickles may name, and where each is now."""
 
 import sys
 from importlib import import_module
@@ -8,6 +8,8 @@ from types import ModuleType
 from typing import Any
 
 MODULES = {
+    "algebra.catalogue": "algebra.chains.catalogue",
+    "algebra.chain_system": "algebra.chains.system",
     "cautions": "base.cautions",
     "errors": "base.errors",
     "exact": "arithmetic.exact",

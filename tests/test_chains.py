@@ -24,8 +24,8 @@ from matpol2_homotopy import (
     save,
     solve,
 )
-from matpol2_homotopy.algebra import catalogue
-from matpol2_homotopy.algebra.catalogue import read_chain
+from matpol2_homotopy.algebra.chains import catalogue
+from matpol2_homotopy.algebra.chains.catalogue import read_chain
 from matpol2_homotopy.algebra.counting import Census
 from matpol2_homotopy.algebra.groebner import find_msolve
 from matpol2_homotopy.arithmetic.balls import to_ball, working_precision

@@ -10,7 +10,7 @@ from pathlib import Path
 import function_tables
 
 from matpol2_homotopy import plan, reduced_system, save, solve
-from matpol2_homotopy.algebra.catalogue import read_chain
+from matpol2_homotopy.algebra.chains.catalogue import read_chain
 from matpol2_homotopy.algebra.writers import phcpack_text
 from matpol2_homotopy.base.atomic import write_file
 from matpol2_homotopy.base.work import Work

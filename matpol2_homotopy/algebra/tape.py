@@ -13,7 +13,7 @@ from typing import Any
 
 from flint import nmod
 
-from .chains import PRIME
+from .chains.addition import PRIME
 
 #: c·a·b for two slots a and b. The factor c is ± a power of two, so that it never rounds.
 Summand = tuple[int, int, int]

@@ -1,6 +1,6 @@
 """What `solve` and `count` print for people."""
 
-from ..algebra.catalogue import AdditionChain
+from ..algebra.chains.catalogue import AdditionChain
 from ..algebra.counting import GENERIC_COUNTS, RootCount
 from ..forms.direct import ENGINE
 from ..polynomials import Polynomial

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..algebra.chains import Chain
+from ..algebra.chains.addition import Chain
 from .kernel import compiled
 
 _PRIME = 2**31 - 1  # so that a product of residues fits in 64 bits

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from flint import acb
 
-from ..algebra.chain_system import ChainSystem, reduction
-from ..algebra.chains import Pairs
-from ..algebra.spaces import Coordinate
+from ..algebra.chains.addition import Pairs
+from ..algebra.chains.spaces import Coordinate
+from ..algebra.chains.system import ChainSystem, reduction
 from ..arithmetic.balls import snap, to_ball
 from ..polynomials import Polynomial
 from ..programs.program import ARGUMENT, IDENTITY

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra.chain_system import ChainSystem
+from ..algebra.chains.system import ChainSystem
 from ..algebra.elimination import elimination_graph
 from ..arithmetic.ieee import FORMATS
 from ..base.atomic import PathLike, check_writable, write_file

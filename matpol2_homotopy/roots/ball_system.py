@@ -8,7 +8,7 @@ from typing import cast
 
 from flint import acb, acb_mat, acb_series
 
-from ..algebra.chain_system import ChainSystem
+from ..algebra.chains.system import ChainSystem
 from ..algebra.reduced import ReducedSystem, toeplitz_rows
 from ..algebra.system import SquareSystem
 from ..arithmetic.balls import to_ball

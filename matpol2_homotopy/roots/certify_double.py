@@ -30,7 +30,7 @@ from typing import cast
 import numpy as np
 from flint import acb, arb
 
-from ..algebra.chain_system import ChainSystem
+from ..algebra.chains.system import ChainSystem
 from ..algebra.reduced import ReducedSystem, toeplitz_rows
 from ..algebra.system import SquareSystem
 from ..arithmetic.balls import working_precision

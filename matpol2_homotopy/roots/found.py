@@ -11,7 +11,7 @@ import numpy as np
 from flint import arb
 from mpmath.libmp import from_float
 
-from ..algebra.catalogue import AdditionChain
+from ..algebra.chains.catalogue import AdditionChain
 from ..algebra.counting import (
     GENERIC_COUNTS,
     REACH,

@@ -18,8 +18,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra.catalogue import AdditionChain
-from ..algebra.chain_system import ChainSystem, reduction
+from ..algebra.chains.catalogue import AdditionChain
+from ..algebra.chains.system import ChainSystem, reduction
 from ..algebra.counting import GENERIC_COUNTS
 from ..algebra.reduced import ReducedSystem
 from ..algebra.system import Pattern, SquareSystem

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra.chain_system import ChainSystem, reduction
-from ..algebra.chains import Pairs
+from ..algebra.chains.addition import Pairs
+from ..algebra.chains.system import ChainSystem, reduction
 from ..algebra.tape import ONE, ZERO
 from .certify_double import DoubleSystem, high_and_low
 from .doubled import ROUNDED, DoubledTape

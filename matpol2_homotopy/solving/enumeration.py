@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, cast
 
-from ..algebra.chain_system import ChainSystem
+from ..algebra.chains.system import ChainSystem
 from ..algebra.elimination import elimination_order
 from ..algebra.reduced import ReducedSystem
 from ..algebra.system import SquareSystem

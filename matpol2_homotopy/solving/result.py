@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from ..algebra.catalogue import AdditionChain
-from ..algebra.chain_system import ChainSystem
+from ..algebra.chains.catalogue import AdditionChain
+from ..algebra.chains.system import ChainSystem
 from ..algebra.reduced import ReducedSystem
 from ..arithmetic.ieee import Precision
 from ..base.cautions import Caution, cautions_among

@@ -5,8 +5,8 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
-from ..algebra.catalogue import AdditionChain, choose_chain
-from ..algebra.chain_system import ChainSystem
+from ..algebra.chains.catalogue import AdditionChain, choose_chain
+from ..algebra.chains.system import ChainSystem
 from ..algebra.counting import RootCount, choose_engine
 from ..algebra.reduced import ReducedSystem
 from ..arithmetic.ieee import FORMATS, Precision

@@ -4,8 +4,8 @@ import json
 from argparse import Namespace
 from dataclasses import asdict
 
-from ...algebra.catalogue import MAX_PRODUCTS, chains, highest_chains
-from ...algebra.chain_system import ChainSystem
+from ...algebra.chains.catalogue import MAX_PRODUCTS, chains, highest_chains
+from ...algebra.chains.system import ChainSystem
 from ...algebra.elimination import order_text
 from ...algebra.writers import WRITERS
 from ...base.errors import Interrupted

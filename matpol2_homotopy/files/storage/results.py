@@ -6,7 +6,7 @@ from typing import Any
 
 import mpmath
 
-from ...algebra.catalogue import choose_chain
+from ...algebra.chains.catalogue import choose_chain
 from ...arithmetic.balls import working_precision
 from ...arithmetic.exact import fraction_text
 from ...base.cautions import Caution, read_notes

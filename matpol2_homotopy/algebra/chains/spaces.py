@@ -19,8 +19,8 @@ from typing import NamedTuple
 
 from flint import nmod_poly
 
-from .chains import PRIME, Chain, Pairs, rank, sample
-from .tape import ONE, ZERO, Slots, Tape
+from ..tape import ONE, ZERO, Slots, Tape
+from .addition import PRIME, Chain, Pairs, rank, sample
 
 #: From each degree to the node that has it.
 Nodes = dict[int, Slots]

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from ..base.errors import InputError
-from ..base.limits import MAX_DEGREE, quoted, whole_number
-from .chain_system import reduction
-from .chains import Chain, Pairs, freedom, spans_its_degree
+from ...base.errors import InputError
+from ...base.limits import MAX_DEGREE, quoted, whole_number
+from .addition import Chain, Pairs, freedom, spans_its_degree
+from .system import reduction
 
 MAX_PRODUCTS = 7
 

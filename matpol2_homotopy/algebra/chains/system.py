@@ -13,12 +13,12 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
 
-from ..arithmetic.exact import Exact
-from .chains import Pairs
-from .ordering import dependency_graph, triangular_order
+from ...arithmetic.exact import Exact
+from ..ordering import dependency_graph, triangular_order
+from ..system import SquareSystem, scaled
+from ..tape import ONE, Tape
+from .addition import Pairs
 from .spaces import Coordinate, coordinates, nodes_of, reduced, weights_of
-from .system import SquareSystem, scaled
-from .tape import ONE, Tape
 
 
 class Reduction:

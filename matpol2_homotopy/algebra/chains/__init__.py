@@ -1,0 +1,1 @@
+"""Addition chains: their degrees, their catalogue, their coordinates and their equations."""
