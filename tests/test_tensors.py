@@ -15,8 +15,8 @@ from support import U
 
 import matpol2_homotopy
 from matpol2_homotopy import InputError, tensors
-from matpol2_homotopy.functions.portable.library import derivative
 from matpol2_homotopy.programs import array_api
+from matpol2_homotopy.tensors.library import derivative
 
 pytestmark = pytest.mark.filterwarnings("ignore:logm result may be inaccurate, approx")  # SciPy's
 

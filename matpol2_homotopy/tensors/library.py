@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...programs import array_api
-from ...programs.jets import Jets
+from ..programs import array_api
 from .entire import exponential, trigonometric
+from .jets import Jets
 from .logarithm import logarithm
 
 #: It gives its value, and an estimate of the relative error that may be far too high.

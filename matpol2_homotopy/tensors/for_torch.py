@@ -4,8 +4,8 @@ from typing import Any
 
 import torch
 
-from ...programs.jets import Jets
 from . import library
+from .jets import Jets
 
 
 class _TorchJets(Jets):

@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 import numpy as np
 from array_api_compat import array_namespace, is_array_api_obj, is_dask_array
 
-from .base.errors import InputError
-from .functions.portable import library
+from ..base.errors import InputError
+from . import library
 
 __all__ = ["cosm", "expm", "logm", "sinm"]
 
@@ -166,11 +166,11 @@ def _apply(name: str, A: Any) -> Any:
 def _library_of(A: Any) -> Any:
     # A library that the caller has not imported cannot have made this array.
     if "torch" in sys.modules and isinstance(A, sys.modules["torch"].Tensor):
-        from .functions.portable import for_torch
+        from . import for_torch
 
         return for_torch
     if "jax" in sys.modules and isinstance(A, sys.modules["jax"].Array):
-        from .functions.portable import for_jax
+        from . import for_jax
 
         return for_jax
     if not is_array_api_obj(A) or is_dask_array(A):  # Dask has too little of `linalg`

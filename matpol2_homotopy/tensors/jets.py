@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 import numpy as np
 from array_api_compat import array_namespace, device
 
-from .array_api import precision
+from ..programs.array_api import precision
 
 State = TypeVar("State")
 

@@ -5,11 +5,11 @@ from typing import Any
 
 from array_api_compat import device
 
-from ...programs.array_api import evaluate
-from ...programs.jets import Jets
-from ...programs.program import IDENTITY
-from ..norms import PROBES
-from ..tables import Rung
+from ..functions.norms import PROBES
+from ..functions.tables import Rung
+from ..programs.array_api import evaluate
+from ..programs.program import IDENTITY
+from .jets import Jets
 
 
 def run(jets: Jets, rung: Rung, x: Any, square: Any = None) -> Any:

@@ -4,12 +4,12 @@ import math
 from functools import partial
 from typing import Any
 
-from ...programs.jets import Jets
-from ..expm import EXP
-from ..identities import doubled_cosine, from_exponentials, squared, tripling_factor
-from ..norms import EXACT_UP_TO
-from ..tables import TabledSeries, read_table
-from ..trigonometric import COS, MAX_STEPS_SMALL, SIN
+from ..functions.expm import EXP
+from ..functions.identities import doubled_cosine, from_exponentials, squared, tripling_factor
+from ..functions.norms import EXACT_UP_TO
+from ..functions.tables import TabledSeries, read_table
+from ..functions.trigonometric import COS, MAX_STEPS_SMALL, SIN
+from .jets import Jets
 from .series import growth_rate, probed_rate, run
 
 

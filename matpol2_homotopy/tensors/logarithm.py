@@ -8,9 +8,9 @@ the loss at an eigenvalue near the negative axis, and here there is no Schur for
 import math
 from typing import Any
 
-from ...programs.jets import Jets
-from ..identities import sinh_near_identity, sinh_squared
-from ..tables import read_table
+from ..functions.identities import sinh_near_identity, sinh_squared
+from ..functions.tables import read_table
+from .jets import Jets
 from .series import growth_rate, run
 
 # Each root halves the logarithm, so this is only a bound on the time.

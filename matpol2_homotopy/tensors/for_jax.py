@@ -7,8 +7,8 @@ import jax
 from jax.extend.core import Primitive
 from jax.interpreters import ad, batching, mlir
 
-from ...programs.jets import Jets
 from . import library
+from .jets import Jets
 
 
 class _JaxJets(Jets):
