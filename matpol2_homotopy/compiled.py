@@ -19,10 +19,10 @@ from .base.errors import InputError
 from .base.jit import tagged
 from .functions.driver import WIDENED_UP_TO, as_matrices
 from .functions.expm import expm as plain_expm
-from .functions.expm_lanes import exponentiate
 from .functions.norms import EXACT_UP_TO
+from .kernels.expm import exponentiate
+from .kernels.programs import evaluate, instructions
 from .programs.arrays import floating
-from .programs.lanes import evaluate, instructions
 
 if TYPE_CHECKING:
     from .schemes.scheme import Scheme

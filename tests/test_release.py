@@ -15,7 +15,6 @@ import numpy as np
 import pytest
 from support import ROOT, horner, relative_error
 
-import matpol2_homotopy
 from matpol2_homotopy import load
 from matpol2_homotopy.cli import main
 from matpol2_homotopy.files.storage import to_json

@@ -16,9 +16,9 @@ from ..algebra.chains.addition import Pairs
 from ..algebra.chains.spaces import Coordinate
 from ..algebra.chains.system import ChainSystem, reduction
 from ..arithmetic.balls import snap, to_ball
+from ..kernels.doubled import DoubledTape
 from ..polynomials import Polynomial
 from ..programs.program import ARGUMENT, IDENTITY
-from ..roots.doubled import DoubledTape
 from ..roots.enclosure import LEAST_BITS, Enclosure
 from ..roots.refine import refine
 from ..schemes.carried import Builder, Fixed

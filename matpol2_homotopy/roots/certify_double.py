@@ -23,8 +23,6 @@ For V, let v be the computed 1/ω̂. Then ω·v = 1 − e, where e_0 = 0 and |e|
     |1/ω| = |v·(1 + e + e² + …)| ≤ |v|/(1 − E) = V.                                         (2)
 """
 
-from collections.abc import Sequence
-from fractions import Fraction
 from typing import cast
 
 import numpy as np
@@ -34,7 +32,7 @@ from ..algebra.chains.system import ChainSystem
 from ..algebra.reduced import ReducedSystem, toeplitz_rows
 from ..algebra.system import SquareSystem
 from ..arithmetic.balls import working_precision
-from ..arithmetic.exact import Exact, exact
+from ..arithmetic.double_double import high_and_low
 from .columns import divide, multiply, solve
 from .compensated import defect
 from .enclosure import ACCURACY, LEAST_BITS, Enclosure
@@ -189,11 +187,3 @@ def _up(bound: np.ndarray) -> np.ndarray:
 
 def _apply(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
     return (matrices * vectors).sum(axis=1)
-
-
-def high_and_low(values: Sequence[Exact]) -> tuple[np.ndarray, np.ndarray]:
-    high = [complex(value) for value in values]
-    rest = (
-        v - exact(Fraction(h.real), Fraction(h.imag)) for v, h in zip(values, high, strict=True)
-    )
-    return np.array(high)[:, None], np.array([complex(value) for value in rest])[:, None]

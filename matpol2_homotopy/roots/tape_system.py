@@ -8,8 +8,9 @@ import numpy as np
 from ..algebra.chains.addition import Pairs
 from ..algebra.chains.system import ChainSystem, reduction
 from ..algebra.tape import ONE, ZERO
-from .certify_double import DoubleSystem, high_and_low
-from .doubled import ROUNDED, DoubledTape
+from ..arithmetic.double_double import high_and_low
+from ..kernels.doubled import ROUNDED, DoubledTape
+from .certify_double import DoubleSystem
 from .homotopy import Route, RouteInDoubles
 
 

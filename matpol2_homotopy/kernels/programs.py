@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..base.jit import jit
+from ..programs.passes import Product, last_reads, operations
+from ..programs.program import ARGUMENT, IDENTITY, Program
 from .frames import (
     INPUT,
     UNIT,
@@ -23,8 +25,6 @@ from .frames import (
     structures,
     transfer,
 )
-from .passes import Product, last_reads, operations
-from .program import ARGUMENT, IDENTITY, Program
 from .vectors import WIDTH, all_if, inline, inner, keep, load, multiply_add, shifted, splat, store
 
 _INSTRUCTION = np.dtype(

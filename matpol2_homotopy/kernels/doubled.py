@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from ..algebra.tape import Tape
+from ..arithmetic.double_double import high_and_low
 from ..base.jit import jit
-from .certify_double import high_and_low
 from .lanes import WIDTH, fma, load, repeated, sqrt, store
 
 #: The most by which a high and a low double miss an exact number, relative to it.

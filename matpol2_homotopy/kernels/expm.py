@@ -8,7 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..base.jit import jit
-from ..programs.frames import (
+from ..functions.driver import FAR_FROM_NORMAL, WIDENED_UP_TO
+from ..functions.expm import EXP
+from ..functions.tables import ladder, read_table
+from .frames import (
     INPUT,
     LANES_UP_TO,
     UNIT,
@@ -25,11 +28,8 @@ from ..programs.frames import (
     sum_of_squares,
     transfer,
 )
-from ..programs.lanes import instructions, run
-from ..programs.vectors import all_if, inner, keep, shifted, some, splat, where
-from .driver import FAR_FROM_NORMAL, WIDENED_UP_TO
-from .expm import EXP
-from .tables import ladder, read_table
+from .programs import instructions, run
+from .vectors import all_if, inner, keep, shifted, some, splat, where
 
 _SCALED, _SQUARE, _SPARE = INPUT + 1, INPUT + 2, INPUT + 3
 # Each scheme begins with the square, which is at hand once the level is known.

@@ -1,0 +1,1 @@
+"""Compiled code that works on several problems at once, one in each lane of a vector."""
