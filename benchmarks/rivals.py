@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from matpol2_homotopy.algebra.groebner import find_msolve
 from matpol2_homotopy.algebra.writers import msolve_text, phcpack_text
+from matpol2_homotopy.roots.engines.phcpack import read_solutions
 from matpol2_homotopy.roots.found import Found
-from matpol2_homotopy.roots.phcpack import read_solutions
 
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "BERTINI_NUM_THREADS"], "1")
 # A child's peak memory starts at its parent's, so a small process starts and measures it.

@@ -17,7 +17,7 @@ from matpol2_homotopy.algebra.groebner import find_msolve
 from matpol2_homotopy.algebra.ordering import dependency_graph, solving_order
 from matpol2_homotopy.algebra.writers import WRITERS, latex_text, msolve_text, phcpack_text
 from matpol2_homotopy.arithmetic.series import nth_root
-from matpol2_homotopy.roots import phcpack
+from matpol2_homotopy.roots.engines import phcpack
 
 
 @pytest.mark.parametrize("s", [2, 3])

@@ -15,14 +15,15 @@ from benchmarks import sweep
 from matpol2_homotopy import reduced_system
 from matpol2_homotopy.arithmetic.balls import to_ball, working_precision
 from matpol2_homotopy.base.work import Work
-from matpol2_homotopy.roots import builtin, columns
-from matpol2_homotopy.roots import certify as flint_proof
-from matpol2_homotopy.roots import certify_double as double_proof
-from matpol2_homotopy.roots.ball_system import BallSystem
-from matpol2_homotopy.roots.certify import certify
-from matpol2_homotopy.roots.certify_double import DoubleSystem, certify_double
-from matpol2_homotopy.roots.compensated import defect
-from matpol2_homotopy.roots.enclosure import Enclosure, first_overlaps
+from matpol2_homotopy.roots import columns
+from matpol2_homotopy.roots.certificates import in_balls as flint_proof
+from matpol2_homotopy.roots.certificates import in_doubles as double_proof
+from matpol2_homotopy.roots.certificates.enclosure import Enclosure, first_overlaps
+from matpol2_homotopy.roots.certificates.in_balls import certify
+from matpol2_homotopy.roots.certificates.in_doubles import DoubleSystem, certify_double
+from matpol2_homotopy.roots.engines import builtin
+from matpol2_homotopy.roots.families.ball_system import BallSystem
+from matpol2_homotopy.roots.families.compensated import defect
 from matpol2_homotopy.roots.found import Found
 from matpol2_homotopy.roots.refine import refine
 

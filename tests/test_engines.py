@@ -11,7 +11,8 @@ from matpol2_homotopy import Interrupted, solve
 from matpol2_homotopy.algebra.counting import GENERIC_COUNTS
 from matpol2_homotopy.base.work import Work
 from matpol2_homotopy.roots import found as found_module
-from matpol2_homotopy.roots import phcpack, starts
+from matpol2_homotopy.roots import starts
+from matpol2_homotopy.roots.engines import phcpack
 from matpol2_homotopy.roots.found import Found
 
 

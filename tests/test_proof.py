@@ -15,8 +15,9 @@ from matpol2_homotopy import InputError, SolverError, count, reduced_system, sol
 from matpol2_homotopy.algebra import counting, quotient
 from matpol2_homotopy.algebra.groebner import find_msolve, groebner_basis
 from matpol2_homotopy.base.work import Work
-from matpol2_homotopy.roots import builtin, starts
-from matpol2_homotopy.roots.certify import certify
+from matpol2_homotopy.roots import starts
+from matpol2_homotopy.roots.certificates.in_balls import certify
+from matpol2_homotopy.roots.engines import builtin
 from matpol2_homotopy.roots.found import Found
 from matpol2_homotopy.roots.report import Bound
 

@@ -13,7 +13,7 @@ from support import U, paper_polynomial, planted_vector, solved, taylor_exp, to_
 
 from matpol2_homotopy import InputError, load, save, solve
 from matpol2_homotopy.arithmetic.exact import exact
-from matpol2_homotopy.roots.phcpack import installations
+from matpol2_homotopy.roots.engines.phcpack import installations
 
 COUNTS = {12: 12, 18: 35, 24: 105, 30: 319, 36: 967, 42: 2935}
 # Real roots and the least error in double precision, from an independent program. The logarithm's

@@ -19,7 +19,7 @@ from ..arithmetic.balls import snap, to_ball
 from ..kernels.doubled import DoubledTape
 from ..polynomials import Polynomial
 from ..programs.program import ARGUMENT, IDENTITY
-from ..roots.enclosure import LEAST_BITS, Enclosure
+from ..roots.certificates.enclosure import LEAST_BITS, Enclosure
 from ..roots.refine import refine
 from ..schemes.carried import Builder, Fixed
 from ..schemes.settle import Draft, TooCoarse, settle

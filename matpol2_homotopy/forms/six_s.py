@@ -9,7 +9,7 @@ from ..algebra.elimination import Order, back_substitute, leading_factor
 from ..algebra.reduced import ReducedSystem
 from ..arithmetic.balls import snap, to_ball
 from ..polynomials import Polynomial
-from ..roots.enclosure import LEAST_BITS, Enclosure
+from ..roots.certificates.enclosure import LEAST_BITS, Enclosure
 from ..roots.refine import refine
 from ..schemes.cores import CORES
 from ..schemes.form import Form

@@ -19,8 +19,8 @@ from ..forms.landscape import Landscape
 from ..forms.six_s import schemes_of_root
 from ..forms.wide import wide_cores
 from ..polynomials import Polynomial
-from ..roots.builtin import quick_search
-from ..roots.enclosure import Enclosure
+from ..roots.certificates.enclosure import Enclosure
+from ..roots.engines.builtin import quick_search
 from ..roots.found import Found
 from ..schemes.form import Form
 from ..schemes.scheme import Scheme

@@ -27,9 +27,9 @@ from ..base.cautions import Caution
 from ..base.errors import SolverError
 from ..base.processes import OutOfTime
 from ..base.work import Work
-from .certify import certify
-from .certify_double import certify_double
-from .enclosure import Enclosure, first_overlaps
+from .certificates.enclosure import Enclosure, first_overlaps
+from .certificates.in_balls import certify
+from .certificates.in_doubles import certify_double
 from .report import Bound, Root, Roots
 from .starts import Start
 

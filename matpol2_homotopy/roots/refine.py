@@ -12,9 +12,9 @@ from ..algebra.reduced import ReducedSystem, toeplitz_rows
 from ..algebra.system import SquareSystem
 from ..arithmetic.balls import snap, to_mpmath, working_precision
 from ..arithmetic.series import divide
-from .ball_system import approximate_solve, in_balls
-from .certify import certify
-from .enclosure import Enclosure
+from .certificates.enclosure import Enclosure
+from .certificates.in_balls import certify
+from .families.ball_system import approximate_solve, in_balls
 
 _SIMPLE_STEPS = 12  # each doubles the digits, so this reaches any precision that is asked for
 _STALLS = 6  # steps without progress, after which rounding is taken to have the upper hand

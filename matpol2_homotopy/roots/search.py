@@ -11,7 +11,7 @@ from ..base.choices import SOLVERS
 from ..base.errors import InputError
 from ..base.limits import one_of
 from ..base.work import DeadlinePassed, Work
-from . import builtin, phcpack
+from .engines import builtin, phcpack
 from .found import Found
 
 Solver = Literal["auto", "phcpack", "builtin"]

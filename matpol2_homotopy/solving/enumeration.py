@@ -19,7 +19,7 @@ from ..forms.direct import BITS_PER_POWER, ENGINE, DirectForm
 from ..forms.families import Branch, Listing, settle_branches
 from ..forms.six_s import schemes_of_root
 from ..polynomials import Polynomial
-from ..roots.enclosure import Enclosure
+from ..roots.certificates.enclosure import Enclosure
 from ..roots.found import Found
 from ..roots.report import Bound, Roots
 from ..roots.search import Solver, find_roots

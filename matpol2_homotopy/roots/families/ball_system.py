@@ -8,10 +8,10 @@ from typing import cast
 
 from flint import acb, acb_mat, acb_series
 
-from ..algebra.chains.system import ChainSystem
-from ..algebra.reduced import ReducedSystem, toeplitz_rows
-from ..algebra.system import SquareSystem
-from ..arithmetic.balls import to_ball
+from ...algebra.chains.system import ChainSystem
+from ...algebra.reduced import ReducedSystem, toeplitz_rows
+from ...algebra.system import SquareSystem
+from ...arithmetic.balls import to_ball
 
 
 class BallSystem:

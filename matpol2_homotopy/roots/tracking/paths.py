@@ -9,11 +9,11 @@ import mpmath
 import numpy as np
 from flint import acb
 
-from ..algebra.system import SquareSystem
-from ..arithmetic.balls import working_precision
-from .certify import certify
-from .certify_double import certify_double
-from .enclosure import LEAST_BITS, Enclosure, first_overlaps
+from ...algebra.system import SquareSystem
+from ...arithmetic.balls import working_precision
+from ..certificates.enclosure import LEAST_BITS, Enclosure, first_overlaps
+from ..certificates.in_balls import certify
+from ..certificates.in_doubles import certify_double
 from .homotopy import DoubleHomotopy, Homotopy, Route
 from .precise import PreciseHomotopy
 from .tracker import CAREFUL, Pace, track
@@ -50,7 +50,7 @@ def in_doubles(route: Route, careful: bool) -> Homotopy:
     """The route as the tracker takes it. Care gives a chain more precision, and more steps."""
     if isinstance(pattern := route.target.pattern, int):
         return DoubleHomotopy(route)
-    from .tape_system import TapeHomotopy  # with Numba
+    from ..families.tape_system import TapeHomotopy  # with Numba
 
     return TapeHomotopy(route, pattern, careful)
 

@@ -28,13 +28,13 @@ from typing import cast
 import numpy as np
 from flint import acb, arb
 
-from ..algebra.chains.system import ChainSystem
-from ..algebra.reduced import ReducedSystem, toeplitz_rows
-from ..algebra.system import SquareSystem
-from ..arithmetic.balls import working_precision
-from ..arithmetic.double_double import high_and_low
-from .columns import divide, multiply, solve
-from .compensated import defect
+from ...algebra.chains.system import ChainSystem
+from ...algebra.reduced import ReducedSystem, toeplitz_rows
+from ...algebra.system import SquareSystem
+from ...arithmetic.balls import working_precision
+from ...arithmetic.double_double import high_and_low
+from ..columns import divide, multiply, solve
+from ..families.compensated import defect
 from .enclosure import ACCURACY, LEAST_BITS, Enclosure
 
 _U = 2.0**-53
@@ -65,7 +65,7 @@ def certify_double(system: SquareSystem, points: np.ndarray) -> list[Enclosure |
 
 def _in_doubles(system: SquareSystem) -> "DoubleSystem":
     if isinstance(system, ChainSystem):
-        from .tape_system import TapeDoubles  # with Numba
+        from ..families.tape_system import TapeDoubles  # with Numba
 
         return TapeDoubles(system)
     return DoubleSystem(cast(ReducedSystem, system))

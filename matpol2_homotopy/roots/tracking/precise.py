@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from flint import acb, acb_mat, acb_series, arb, ctx
 
-from ..arithmetic.balls import working_precision
-from .ball_system import BallSystem, approximate_solve
+from ...arithmetic.balls import working_precision
+from ..families.ball_system import BallSystem, approximate_solve
 from .homotopy import MAX_STEPS, Route
 
 # Each of some six steps in a weak direction is followed by a few in the strong ones.

@@ -18,18 +18,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra.chains.catalogue import AdditionChain
-from ..algebra.chains.system import ChainSystem, reduction
-from ..algebra.counting import GENERIC_COUNTS
-from ..algebra.reduced import ReducedSystem
-from ..algebra.system import Pattern, SquareSystem
-from ..arithmetic.exact import exact, log_abs
-from ..base.atomic import write_file
-from ..base.errors import InputError, SolverError
-from ..base.work import DeadlinePassed, Work
-from .homotopy import MAX_STEPS, Route
-from .paths import in_doubles
-from .tracker import BATCH, CAREFUL, HASTY, Pace, track
+from ...algebra.chains.catalogue import AdditionChain
+from ...algebra.chains.system import ChainSystem, reduction
+from ...algebra.counting import GENERIC_COUNTS
+from ...algebra.reduced import ReducedSystem
+from ...algebra.system import Pattern, SquareSystem
+from ...arithmetic.exact import exact, log_abs
+from ...base.atomic import write_file
+from ...base.errors import InputError, SolverError
+from ...base.work import DeadlinePassed, Work
+from ..tracking.homotopy import MAX_STEPS, Route
+from ..tracking.paths import in_doubles
+from ..tracking.tracker import BATCH, CAREFUL, HASTY, Pace, track
 
 #: The next file would add 2 MB to the package.
 SHIPPED = range(2, 9)

@@ -15,15 +15,15 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra.system import SquareSystem
-from ..base.work import DeadlinePassed, Work
-from .enclosure import LEAST_BITS, Enclosure, first_overlaps
-from .found import Found
-from .homotopy import Route
-from .paths import ENDGAME, Path, certify_ends, follow_double, follow_precise, sort_out
-from .refine import singular_limit
-from .starts import start_solutions
-from .tracker import BATCH, CAREFUL, HASTY, Pace
+from ...algebra.system import SquareSystem
+from ...base.work import DeadlinePassed, Work
+from ..certificates.enclosure import LEAST_BITS, Enclosure, first_overlaps
+from ..found import Found
+from ..refine import singular_limit
+from ..starts import start_solutions
+from ..tracking.homotopy import Route
+from ..tracking.paths import ENDGAME, Path, certify_ends, follow_double, follow_precise, sort_out
+from ..tracking.tracker import BATCH, CAREFUL, HASTY, Pace
 
 _ROUTES = 5  # a limit that is rarely met: the search ends with the first route that adds nothing
 _PRECISIONS = (LEAST_BITS, 256, 512, 1024, 2048)

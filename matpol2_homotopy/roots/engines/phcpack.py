@@ -13,13 +13,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from ..algebra.writers import phcpack_text
-from ..base.cautions import Caution
-from ..base.errors import SolverError
-from ..base.limits import one_of
-from ..base.processes import OutOfTime, run_child
-from ..base.work import Work
-from .found import Found
+from ...algebra.writers import phcpack_text
+from ...base.cautions import Caution
+from ...base.errors import SolverError
+from ...base.limits import one_of
+from ...base.processes import OutOfTime, run_child
+from ...base.work import Work
+from ..found import Found
 
 _HAS_PHCPY = "import importlib.util, sys; sys.exit(importlib.util.find_spec('phcpy') is None)"
 

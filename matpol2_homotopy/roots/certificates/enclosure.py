@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import acb, acb_poly, arb
 
-from ..arithmetic.balls import pack, unpack, working_precision
+from ...arithmetic.balls import pack, unpack, working_precision
 
 LEAST_BITS = 128
 #: The relative radius of a certified box. It is small enough for a root to be printed, and

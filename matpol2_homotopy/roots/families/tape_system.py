@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra.chains.addition import Pairs
-from ..algebra.chains.system import ChainSystem, reduction
-from ..algebra.tape import ONE, ZERO
-from ..arithmetic.double_double import high_and_low
-from ..kernels.doubled import ROUNDED, DoubledTape
-from .certify_double import DoubleSystem
-from .homotopy import Route, RouteInDoubles
+from ...algebra.chains.addition import Pairs
+from ...algebra.chains.system import ChainSystem, reduction
+from ...algebra.tape import ONE, ZERO
+from ...arithmetic.double_double import high_and_low
+from ...kernels.doubled import ROUNDED, DoubledTape
+from ..certificates.in_doubles import DoubleSystem
+from ..tracking.homotopy import Route, RouteInDoubles
 
 
 @cache

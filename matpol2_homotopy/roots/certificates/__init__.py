@@ -1,0 +1,1 @@
+"""Proofs that a box holds exactly one root, and that two boxes differ."""

@@ -1,0 +1,1 @@
+"""What each family of systems supplies to tracking, monodromy and certification."""

@@ -1,0 +1,1 @@
+"""Following roots along a route through the systems of one family."""
