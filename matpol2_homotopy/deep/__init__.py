@@ -6,6 +6,6 @@ tries `layouts` and `chains` by random `starts`, in floating point: `goals` scal
 and `assembly` checks the whole scheme. docs/deep.md has the method.
 """
 
-from .ladder import deepen
+from .schedule import deepen
 
 __all__ = ["deepen"]
