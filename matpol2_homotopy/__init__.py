@@ -5,27 +5,26 @@
 loads only what it needs.
 """
 
-import os
 from importlib import import_module
+
+import lazy_loader
 
 from . import _moved
 
 __version__ = "0.3.0"
 
-# Type checkers and editors need the stub, so it is the one list: "from MODULE import NAME as NAME".
-with open(os.path.join(os.path.dirname(__file__), "__init__.pyi"), encoding="utf-8") as _stub:
-    _HOMES = {words[3]: words[1] for words in map(str.split, _stub) if words[:1] == ["from"]}
-__all__ = sorted(_HOMES)
+# Type checkers and editors need the stub __init__.pyi, so it is the one list of public names.
+_import_name, _, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 
 def __getattr__(name: str) -> object:
-    if name in _HOMES:
-        globals()[name] = getattr(import_module(_HOMES[name], __name__), name)
-        return globals()[name]
-    if name in _moved.MODULES:
+    """Import a public name, or a module of an earlier release, on its first use."""
+    if name in _moved.MODULES and name not in __all__:
         return import_module(f".{name}", __name__)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = _import_name(name)
+    return globals()[name]
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *_HOMES})
+    """List the public names too, whether they have been imported or not."""
+    return sorted({*globals(), *__all__})

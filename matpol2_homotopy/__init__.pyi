@@ -1,4 +1,4 @@
-# The public names. __init__.py reads these lines, and imports each name on first use.
+# The public names. lazy_loader reads these lines, and imports each name on first use.
 
 from .algebra.chains.catalogue import AdditionChain as AdditionChain
 from .algebra.chains.catalogue import chains as chains
