@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TypeVar
 
 from .errors import InputError, MatpolError, SolverError
@@ -17,12 +18,17 @@ from .limits import positive_number, whole_number
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 #: Called with the name of a stage, the items done and the items in all (0 if not known).
-#: Before a long wait, the name may be whole sentences that say so.
+#: Before a long wait, it is called with a `Notice` in place of a name.
 Progress = Callable[[str, int, int], None]
 
 CTRL_C = "Ctrl-C"
 _PATIENCE = 3.0  # seconds that a running task gets, past the deadline, to hand in its work
+_LONGEST_WAIT = 1e6  # seconds; a lock refuses to wait for an infinite time
 _WINDOWS_JOBS = 61  # the most that ProcessPoolExecutor takes there
+
+
+class Notice(str):
+    """Whole sentences for the user, which stay in view when the name of a stage would not."""
 
 
 class DeadlinePassed(Exception):
@@ -30,25 +36,30 @@ class DeadlinePassed(Exception):
 
 
 def stop_reason(stop: BaseException) -> str:
-    """What results and notes call a `DeadlinePassed` or a KeyboardInterrupt."""
+    """Return what results and notes call a `DeadlinePassed` or a KeyboardInterrupt."""
     return "the time limit" if isinstance(stop, DeadlinePassed) else CTRL_C
 
 
 @dataclass(frozen=True)
 class Work:
+    """The resources of one call. The default runs in this process, silently and without limit."""
+
     executor: futures.Executor | None = None
-    #: By the wall clock, which worker processes share.
+    #: When to stop, by the wall clock, which worker processes share.
     deadline: float = math.inf
     progress: Progress | None = None
 
     def seconds_left(self) -> float:
+        """Return the time until the deadline, which is negative once it has passed."""
         return self.deadline - time.time()
 
     def check(self) -> None:
+        """Raise `DeadlinePassed` if the time is up."""
         if self.seconds_left() <= 0:
             raise DeadlinePassed
 
     def announce(self, stage: str, done: int = 0, total: int = 0) -> None:
+        """Report a stage or a `Notice`, if anybody listens."""
         if self.progress:
             self.progress(stage, done, total)
 
@@ -59,42 +70,54 @@ class Work:
         items: Sequence[Item],
         size: int,
     ) -> Iterator[list[Outcome]]:
-        """Apply `function` to batches of at most `size` items, and yield the results in order."""
-        count = math.ceil(len(items) / size)
-        edges = [len(items) * (i + 1) // count for i in range(count)]
-        batches = [items[start:end] for start, end in zip([0, *edges], edges, strict=False)]
+        """Apply `function` to batches of at most `size` items, and yield the results in order.
+
+        The batches do not depend on the executor, so neither do the results.
+        """
+        batches = _even_batches(items, size)
         self.check()
         self.announce(stage, 0, len(items))
-        pending = []
+        submitted = []
+        done = 0
         try:
             if self.executor:
                 with _executor_failures():
                     for batch in batches:
-                        pending.append(self.executor.submit(function, batch))
+                        submitted.append(self.executor.submit(function, batch))
             for i, batch in enumerate(batches):
-                if pending:
-                    yield self._collect(pending[i])
+                if self.executor:
+                    yield self._collect(submitted[i])
                 else:
                     self.check()
                     yield function(batch)
-                self.announce(stage, edges[i], len(items))
+                done += len(batch)
+                self.announce(stage, done, len(items))
         finally:
-            for future in pending:
+            for future in submitted:
                 future.cancel()
 
     def _collect(self, future: futures.Future[list[Outcome]]) -> list[Outcome]:
+        """Wait for a task until a little after the deadline."""
+        seconds = max(0.0, self.seconds_left() + _PATIENCE)
         with _executor_failures():
             try:
-                return future.result(min(max(0.0, self.seconds_left() + _PATIENCE), 1e6))
+                return future.result(min(seconds, _LONGEST_WAIT))
             except futures.TimeoutError:
                 if future.done():  # the executor's own timeout, not this one
                     return future.result()
                 raise DeadlinePassed from None
 
 
+def _even_batches(items: Sequence[Item], size: int) -> list[Sequence[Item]]:
+    """Cut the items into the fewest batches of at most `size`, of nearly equal lengths."""
+    count = math.ceil(len(items) / size)
+    ends = [len(items) * number // count for number in range(1, count + 1)]
+    return [items[start:end] for start, end in pairwise([0, *ends])]
+
+
 @contextmanager
 def _executor_failures() -> Iterator[None]:
-    """Each kind of executor has exceptions of its own for a lost worker, task or connection."""
+    """Turn any executor's own exceptions, for a lost worker or connection, into `SolverError`."""
     try:
         yield
     except (MatpolError, DeadlinePassed, MemoryError):
@@ -107,7 +130,7 @@ def _executor_failures() -> Iterator[None]:
 
 
 def _leave_interrupts_to_the_parent() -> None:
-    """Ctrl-C and a hangup reach the whole process group."""
+    """Make a worker ignore Ctrl-C and a hangup, which reach the whole process group."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(signal, "SIGHUP") and callable(signal.getsignal(signal.SIGHUP)):
         signal.signal(signal.SIGHUP, signal.SIG_IGN)
@@ -121,7 +144,9 @@ def start_work(
     progress: Progress | None,
 ) -> Iterator[Work]:
     """Check a caller's options, and keep a pool for `jobs` (0: every core) while they are used."""
-    jobs = whole_number("jobs", jobs, 0, 1024) or os.cpu_count() or 1
+    jobs = whole_number("jobs", jobs, 0, 1024)
+    if jobs == 0:
+        jobs = os.cpu_count() or 1
     if executor is not None and not isinstance(executor, futures.Executor):
         raise InputError(
             "executor must be a concurrent.futures.Executor; for Dask, pass client.get_executor()"

@@ -11,7 +11,7 @@ _WIDTH = 70
 
 @contextmanager
 def terminal_progress() -> Iterator[Progress | None]:
-    """A function that shows progress, or None off a terminal. The line is cleared at the end."""
+    """Give a function that shows progress, or None off a terminal. Clear the line at the end."""
     if not sys.stderr.isatty():
         yield None
         return
