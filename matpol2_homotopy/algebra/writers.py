@@ -23,7 +23,7 @@ def _terms(equation: sympy.Poly) -> dict[str, Exact]:
     import sympy
 
     terms, names = {}, [str(unknown) for unknown in equation.gens]
-    for powers, c in equation.terms("grlex"):
+    for powers, c in equation.terms(sympy.grlex):
         factors = zip(names, powers, strict=True)
         monomial = "".join(f"*{u}^{k}" if k > 1 else f"*{u}" for u, k in factors if k)
         parts = map(sympy.Rational, c.as_real_imag())
