@@ -1,5 +1,6 @@
 """All that is particular to PyTorch: one operator, which its compiler and transforms take whole."""
 
+from functools import reduce
 from typing import Any
 
 import torch
@@ -41,6 +42,28 @@ def _operator(name: str, operands: torch.Tensor) -> torch.Tensor:
 _operator.register_fake(lambda name, operands: operands.new_empty(operands.shape[1:]))
 
 
+class _Sum(torch.autograd.Function):
+    """A sum inside a `jvp`, where an enclosing forward mode takes a plain one for a constant."""
+
+    generate_vmap_rule = True
+
+    @staticmethod
+    def forward(x: Any, y: Any) -> Any:
+        return x + y
+
+    @staticmethod
+    def setup_context(ctx: Any, inputs: Any, output: Any) -> None:
+        """Save nothing, since a sum is linear."""
+
+    @staticmethod
+    def backward(ctx: Any, gradient: Any) -> Any:
+        return gradient, gradient
+
+    @staticmethod
+    def jvp(ctx: Any, x: Any, y: Any) -> Any:
+        return _Sum.apply(x, y)
+
+
 class _Derivative(torch.autograd.Function):
     @staticmethod
     def forward(name: str, *operands: Any) -> Any:
@@ -65,14 +88,12 @@ class _Derivative(torch.autograd.Function):
 
     @staticmethod
     def jvp(ctx: Any, _: None, *tangents: Any) -> Any:
-        first, *rest = (
+        terms = (
             _Derivative.apply(ctx.name, *library.varied(ctx.saved_tensors, k, tangent))
             for k, tangent in enumerate(tangents)
             if tangent is not None
         )
-        # Otherwise an enclosing forward mode takes the sum for a constant.
-        with torch.autograd.forward_ad._set_fwd_grad_enabled(True):
-            return sum(rest, first)
+        return reduce(_Sum.apply, terms)
 
     @staticmethod
     def vmap(info: Any, axes: Any, name: str, *operands: Any) -> Any:
