@@ -45,7 +45,7 @@ def test_a_new_layout_or_encoding_is_no_edit(tmp_path):
 @pytest.mark.parametrize(
     ("change", "seal", "cause"),
     [
-        ({"format": 4}, False, "newer"),
+        ({"format": 5}, False, "newer"),
         ({"format": "x"}, False, "format field"),
         ({"growth": 0.5}, False, "edited"),
         ({"coefficients": ["1"] * 9}, False, "edited"),

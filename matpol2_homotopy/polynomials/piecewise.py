@@ -1,4 +1,4 @@
-"""A function on one or more intervals, held as Chebyshev series whose errors are known."""
+"""A function on intervals or on a disc, held as series whose errors are known."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.polynomial.chebyshev import chebval
 
+from ..arithmetic.exact import Exact
 from .bases import BasisSeries, Interval
 
 
@@ -55,6 +56,10 @@ class PiecewiseFit:
     relative: bool = False
     #: What the user called the function.
     name: str = ""
+    #: The expression that was fitted, from which it can be made again; None for a callable.
+    function: str | None = None
+    #: The tolerance that it was made for.
+    tolerance: float = 0.0
 
     @property
     def hull(self) -> Interval:
@@ -90,3 +95,29 @@ class PiecewiseFit:
         if self.relative:
             return abs(self.values(points))
         return np.full(np.shape(points), self.size)
+
+
+@dataclass(frozen=True)
+class DiscFit:
+    """A function f for ‖A‖ ≤ r, as a Taylor series that is far more accurate than any scheme.
+
+    The fields from `size` on mean what they do in a `PiecewiseFit`.
+    """
+
+    radius: float
+    #: a_0 to a_n.
+    coefficients: tuple[Exact, ...]
+    #: A bound on Σ|a_k| r^k over k > n. It is absolute.
+    error: float
+    size: float
+    is_bound: bool
+    relative: bool = False
+    #: A lower bound on |f| over the disc; 0 where none was sought.
+    least: float = 0.0
+    name: str = ""
+    function: str | None = None
+    tolerance: float = 0.0
+
+
+#: What the error of a scheme with free weights is measured against.
+Reference = PiecewiseFit | DiscFit

@@ -27,7 +27,7 @@ from .measures.probe import visible
 from .measures.verdict import STABLE_ERROR as STABLE_ERROR
 from .measures.verdict import Measures
 
-_MACHINERY = {"evaluator", "checker", "_target"}
+_MACHINERY = {"evaluator", "_evaluator", "checker", "_target"}
 
 
 class Errors(NamedTuple):
@@ -45,6 +45,8 @@ class Trial(NamedTuple):
     label: str
     #: The least growth among its schemes; None if it gave none.
     growth: float | None
+    #: The least error as a fit among its schemes, if their weights were fitted to a function.
+    error: float | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -76,6 +78,8 @@ class Scheme:
         The real interval that must hold the spectrum, and on which it is measured; None for any A.
     trials : tuple of Trial
         What `plan` tried, for `plot_plan`. A saved file keeps only the `notes` on them.
+    order : int or None
+        The power of x up to which it matches a series, if `solve` left the higher ones free.
 
     Examples
     --------
@@ -96,6 +100,7 @@ class Scheme:
     notes: tuple[str, ...] = field(default=(), compare=False)
     interval: Interval | None = None
     trials: tuple[Trial, ...] = field(default=(), compare=False)
+    order: int | None = None
 
     def __call__(self, matrix: Any, *, identity: Any = None, check: bool = True) -> Any:
         """The polynomial at `matrix`, in exactly `products` matrix products.
@@ -138,10 +143,14 @@ class Scheme:
         coefficients = tuple(round_to_digits(c, digits) for c in self.coefficients)
         return replace(self, coefficients=coefficients, digits=digits)
 
-    @cached_property
+    @property
     def evaluator(self) -> Evaluator:
-        """What a call runs. It keeps the program compiled for each type of array."""
-        return Evaluator(self.program, self.weights)
+        """The object that a call runs. It keeps the program compiled for each type of array."""
+        # `cached_property` takes a lock in Python 3.11, which torch.compile cannot trace.
+        kept = self.__dict__
+        if "_evaluator" not in kept:
+            kept["_evaluator"] = Evaluator(self.program, self.weights)
+        return kept["_evaluator"]
 
     @property
     def program(self) -> Program:

@@ -16,7 +16,7 @@ from .graphs import from_graph, is_graph
 from .results import read_result, result_format, write_result
 from .schemes import read_polynomial, read_scheme, scheme_format, write_polynomial, write_scheme
 
-FORMAT = 3  # the newest that is read
+FORMAT = 4  # the newest that is read
 
 
 def save(item: Scheme | Result, path: PathLike) -> None:

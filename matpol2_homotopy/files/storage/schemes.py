@@ -26,6 +26,8 @@ from .programs import check_expansion_size, misses_at_a_point, read_form, write_
 
 def scheme_format(scheme: Scheme) -> int:
     """The oldest format that holds it."""
+    if scheme.order is not None:
+        return 4
     return 2 if isinstance(scheme.form, ProgramForm) or scheme.interval else 1
 
 
@@ -96,6 +98,7 @@ def write_scheme(scheme: Scheme) -> dict[str, Any]:
         "interval": scheme.interval,
         "rounding_bound": scheme.rounding_bound and _finite(scheme.rounding_bound),
         "warning_kinds": [getattr(note, "kind", None) for note in scheme.notes],
+        **({} if scheme.order is None else {"order": scheme.order}),
     }
 
 
@@ -116,6 +119,7 @@ def read_scheme(fields: dict[str, Any], polynomial: Polynomial) -> Scheme:
         None if fields["radius"] is None else positive_number("its radius", fields["radius"]),
         read_notes(fields["notes"], fields.get("warning_kinds")),
         interval,
+        order=_read_order(fields),
     )
     carried = isinstance(scheme.form, ProgramForm)  # whose top terms may cancel
     fits = scheme.degree <= scheme.form.degree if carried else scheme.degree == scheme.form.degree
@@ -126,3 +130,9 @@ def read_scheme(fields: dict[str, Any], polynomial: Polynomial) -> Scheme:
     if misses_at_a_point(scheme) or not scheme.expands_correctly():
         raise InputError("a scheme does not expand to the polynomial")
     return scheme
+
+
+def _read_order(fields: dict[str, Any]) -> int | None:
+    if "order" not in fields:
+        return None
+    return whole_number("its order", fields["order"], 0, MAX_DEGREE)
