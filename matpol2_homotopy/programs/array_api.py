@@ -6,7 +6,7 @@ Only the library's own operations touch them, so they stay on their device and g
 import operator
 import warnings
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from array_api_compat import array_namespace, device, is_array_api_obj
@@ -17,27 +17,37 @@ from .arrays import order
 from .passes import Product, last_reads, operations
 from .program import ARGUMENT, IDENTITY, Program
 
+#: An array of any library of the standard, which has no class that they share.
+Array: TypeAlias = Any
+#: The type of such an array's entries.
+DType: TypeAlias = Any
 
-def conforms(matrix: Any) -> bool:
-    """Whether it is an array of the standard, and not NumPy's."""
+
+def conforms(matrix: object) -> bool:
+    """Tell whether an object is an array of the standard, and not NumPy's."""
     return not isinstance(matrix, (np.ndarray, np.generic)) and is_array_api_obj(matrix)
 
 
-def _floats(matrix: Any) -> dict[str, Any]:
-    """The floating-point types that its device has, by name."""
+def _floats(matrix: Array) -> dict[str, DType]:
+    """Return the floating-point types that an array's device has, by name."""
     info = array_namespace(matrix).__array_namespace_info__()
     return info.dtypes(device=device(matrix), kind=("real floating", "complex floating"))
 
 
-def has_double(matrix: Any) -> bool:
-    """Whether its device has double precision."""
+def has_double(matrix: Array) -> bool:
+    """Tell whether an array's device has double precision."""
     return "float64" in _floats(matrix)
 
 
-def as_floating(matrix: Any) -> Any:
-    """A square array of floats. Integers become the widest that the device has."""
+def is_complex(matrix: Array) -> bool:
+    """Tell whether an array has a complex type."""
+    return array_namespace(matrix).isdtype(matrix.dtype, "complex floating")
+
+
+def as_floating(matrix: Array) -> Array:
+    """Return a square array as floats. Integers become the widest that the device has."""
     xp = array_namespace(matrix)
-    order(matrix.shape)
+    order(matrix.shape)  # refuses any other shape
     if xp.isdtype(matrix.dtype, ("real floating", "complex floating")):
         return matrix
     if not xp.isdtype(matrix.dtype, ("bool", "integral")):
@@ -45,73 +55,103 @@ def as_floating(matrix: Any) -> Any:
     return xp.astype(matrix, _floats(matrix).get("float64", xp.float32))
 
 
-def identity(matrix: Any) -> Any:
-    """The identity of its shape, type and device."""
+def identity(matrix: Array) -> Array:
+    """Return the identity in the shape, type and device of an array."""
     xp = array_namespace(matrix)
     unit = xp.eye(matrix.shape[-1], dtype=matrix.dtype, device=device(matrix))
     return xp.broadcast_to(unit, matrix.shape)
 
 
-def precision(matrix: Any) -> Precision:
-    """The format in which an array of floats is evaluated. Half precision is done in single."""
+def precision(matrix: Array) -> Precision:
+    """Return the format in which an array of floats is evaluated. Half is done in single."""
     bits = array_namespace(matrix).finfo(matrix.dtype).bits
     return "single" if bits <= 32 else "double"
 
 
-def widened(matrix: Any) -> Any:
-    """An array of floats in the type that it is evaluated in."""
+def converted(matrix: Array, to: Precision, make_complex: bool = False) -> Array:
+    """Return an array of floats in a precision, as a copy only if need be.
+
+    The type is named outright, since JAX's strict mode refuses to promote one type to another.
+    """
     xp = array_namespace(matrix)
-    bits = 32 if precision(matrix) == "single" else 64
-    name = f"complex{2 * bits}" if xp.isdtype(matrix.dtype, "complex floating") else f"float{bits}"
-    return xp.astype(matrix, getattr(xp, name), copy=False)
+    if make_complex or is_complex(matrix):
+        dtype = xp.complex64 if to == "single" else xp.complex128
+    else:
+        dtype = xp.float32 if to == "single" else xp.float64
+    return xp.astype(matrix, dtype, copy=False)
 
 
-def narrowed(value: Any, like: Any) -> Any:
-    """Back in the type of the matrix, unless only the value is complex."""
-    xp = array_namespace(value)
-    is_complex = [xp.isdtype(x.dtype, "complex floating") for x in (value, like)]
-    return xp.astype(value, like.dtype) if is_complex[0] == is_complex[1] else value
+def widened(matrix: Array) -> Array:
+    """Return an array of floats in the type that it is evaluated in."""
+    return converted(matrix, precision(matrix))
 
 
-def roundoff(matrix: Any) -> float:
-    """The unit roundoff of an array of the standard; 0 for any other matrix."""
-    return float(array_namespace(matrix).finfo(matrix.dtype).eps) / 2 if conforms(matrix) else 0.0
+def narrowed(value: Array, like: Array) -> Array:
+    """Return a value in the type of the matrix that it came from, unless only it is complex."""
+    if is_complex(value) != is_complex(like):
+        return value
+    return array_namespace(value).astype(value, like.dtype)
 
 
-def run(program: Program, weights: Sequence[Any], matrix: Any, unit: Any, fits_single: bool) -> Any:
-    """The value in the matrix's type, or in its complex type if a weight is complex."""
+def roundoff(matrix: object) -> float:
+    """Return the unit roundoff of an array of the standard, and 0 for any other matrix."""
+    if not conforms(matrix):
+        return 0.0
+    array: Array = matrix
+    return float(array_namespace(array).finfo(array.dtype).eps) / 2
+
+
+def run(
+    program: Program, weights: Sequence[complex], matrix: Array, unit: Array, fits_single: bool
+) -> Array:
+    """Return a program's value in the matrix's type, or its complex type if a weight is complex.
+
+    Weights that do not fit single precision are applied in double, if the device has that.
+    """
     xp = array_namespace(matrix)
     is_real = not any(isinstance(weight, complex) for weight in weights)
-    working = xp.result_type(matrix.dtype, xp.float32 if is_real else xp.complex64)
-    result = matrix.dtype if is_real else working
-    if not fits_single and precision(matrix) == "single":
+    working = precision(matrix)
+    if working == "single" and not fits_single:
         if has_double(matrix):
-            working = xp.result_type(working, xp.float64)
+            working = "double"
         else:
             cause = "a coefficient is beyond the range of single precision, all that the device has"
             warnings.warn(f'{cause}; plan with precision="single"', RuntimeWarning, stacklevel=4)
-    matrix, unit = (xp.astype(x, working, copy=False) for x in (matrix, unit))
-    return xp.astype(evaluate(program, weights, matrix, unit), result)
+    argument = converted(matrix, working, make_complex=not is_real)
+    unit = xp.astype(unit, argument.dtype, copy=False)
+    value = evaluate(program, weights, argument, unit)
+    if is_real:
+        return xp.astype(value, matrix.dtype)
+    return converted(value, precision(matrix))
+
+
+def _added(total: Array, weight: complex, x: Array) -> Array:
+    return total + weight * x
 
 
 def evaluate(
     program: Program,
-    weights: Sequence[Any],
-    matrix: Any,
-    unit: Any,
-    multiply: Callable[[Any, Any], Any] = operator.matmul,
-    added: Callable[[Any, Any, Any], Any] = lambda total, weight, x: total + weight * x,
-) -> Any:
-    """The value, with no node kept past its last use. `added` may use up its total."""
-    listed, nodes = operations(program, weights), {ARGUMENT: matrix, IDENTITY: unit}
+    weights: Sequence[complex],
+    matrix: Array,
+    unit: Array,
+    multiply: Callable[[Array, Array], Array] = operator.matmul,
+    added: Callable[[Array, complex, Array], Array] = _added,
+) -> Array:
+    """Return a program's value, holding as few arrays as it can.
+
+    `Program.run` is the plain definition, for any ring. This follows the order of `operations`
+    instead, drops each node after its last use, and lets `added(total, weight, x)` work in place.
+    """
+    listed = operations(program, weights)
     last_read = last_reads(listed)
+    nodes = {ARGUMENT: matrix, IDENTITY: unit}
     for i, operation in enumerate(listed):
         if isinstance(operation, Product):
             nodes[operation.output] = multiply(nodes[operation.left], nodes[operation.right])
         else:
             for name, terms in operation.sums.items():
                 (node, weight), *rest = terms.items()
-                nodes[name] = weight * nodes[node]
+                nodes[name] = weight * nodes[node]  # a new array, even if the weight is 1
                 for node, weight in rest:
                     nodes[name] = added(nodes[name], weight, nodes[node])
         nodes = {node: x for node, x in nodes.items() if last_read.get(node) != i}

@@ -6,12 +6,14 @@ and reverse mode, and so do `jax.jit`, `jax.vmap`, `torch.func` and `torch.compi
 
 import sys
 import warnings
-from typing import Any, TypeVar
+from types import ModuleType
+from typing import TypeVar
 
 import numpy as np
 from array_api_compat import array_namespace, is_array_api_obj, is_dask_array
 
 from ..base.errors import InputError
+from ..programs import array_api
 from . import library
 
 __all__ = ["cosm", "expm", "logm", "sinm"]
@@ -20,7 +22,7 @@ Array = TypeVar("Array")
 
 
 def expm(A: Array) -> Array:
-    """The matrix exponential e^A, in the library and on the device of A.
+    """Compute the matrix exponential e^A, in the library and on the device of A.
 
     Parameters
     ----------
@@ -56,7 +58,7 @@ def expm(A: Array) -> Array:
 
 
 def cosm(A: Array) -> Array:
-    """The matrix cosine, in the library and on the device of A.
+    """Compute the matrix cosine, in the library and on the device of A.
 
     Parameters
     ----------
@@ -90,7 +92,7 @@ def cosm(A: Array) -> Array:
 
 
 def sinm(A: Array) -> Array:
-    """The matrix sine, in the library and on the device of A.
+    """Compute the matrix sine, in the library and on the device of A.
 
     Parameters
     ----------
@@ -124,7 +126,7 @@ def sinm(A: Array) -> Array:
 
 
 def logm(A: Array) -> Array:
-    """The principal matrix logarithm, by products and inverses on the device of A.
+    """Compute the principal matrix logarithm, by products and inverses on the device of A.
 
     Parameters
     ----------
@@ -155,15 +157,17 @@ def logm(A: Array) -> Array:
     return _apply("logm", A)
 
 
-def _apply(name: str, A: Any) -> Any:
-    own = _library_of(A)
-    value = own.evaluate(name, A)
-    if not own.is_traced(value):
+def _apply(name: str, A: Array) -> Array:
+    """Evaluate a function in the library of A. Outside a trace, report a result that is missing."""
+    adapter = _adapter_for(A)
+    value = adapter.evaluate(name, A)
+    if not adapter.is_traced(value):
         _report(name, A, value)
     return value
 
 
-def _library_of(A: Any) -> Any:
+def _adapter_for(A: object) -> ModuleType:
+    """Return the module that serves the library of an array."""
     # A library that the caller has not imported cannot have made this array.
     if "torch" in sys.modules and isinstance(A, sys.modules["torch"].Tensor):
         from . import for_torch
@@ -181,25 +185,32 @@ def _library_of(A: Any) -> Any:
     return library
 
 
-def _report(name: str, A: Any, value: Any) -> None:
+def _report(name: str, A: array_api.Array, value: array_api.Array) -> None:
     """Say why a result is not finite. Only truth values leave the device."""
     xp = array_namespace(value)
     with np.errstate(all="ignore"):
         if xp.isfinite(xp.sum(value)):  # far quicker than a test of each entry
             return
-    done = xp.all(xp.isfinite(value), axis=(-2, -1))
-    finite = xp.all(xp.isfinite(xp.astype(A, value.dtype)), axis=(-2, -1))
+    has_result = xp.all(xp.isfinite(value), axis=(-2, -1))
+    was_finite = xp.all(xp.isfinite(xp.astype(A, value.dtype)), axis=(-2, -1))
     if name != "logm":
-        if xp.any(finite & ~done):
+        if xp.any(was_finite & ~has_result):
             cause = f"overflow encountered in {name}, or rounding errors have swamped its result"
             warnings.warn(cause, RuntimeWarning, stacklevel=4)
-    elif not xp.all(finite):
+    elif not xp.all(was_finite):
         raise InputError("the matrix must not contain infs or NaNs")
-    elif not xp.all(done):
-        first = int(xp.argmin(xp.astype(done, xp.int32)))
-        place = [*map(int, np.unravel_index(first, done.shape))] or ""
+    elif not xp.all(has_result):
         raise InputError(
-            f"logm found no principal logarithm of A{place}: it has an eigenvalue at or near zero"
-            " or the negative axis, or is too ill-conditioned for its precision;"
-            " matpol2_homotopy.logm takes such a matrix as a NumPy array"
+            f"logm found no principal logarithm of {_first_without(has_result)}: it has an"
+            " eigenvalue at or near zero or the negative axis, or is too ill-conditioned for its"
+            " precision; matpol2_homotopy.logm takes such a matrix as a NumPy array"
         )
+
+
+def _first_without(has_result: array_api.Array) -> str:
+    """Name the first matrix that has no result: "A" if it is alone, or as in "A[2, 0]"."""
+    if has_result.ndim == 0:
+        return "A"
+    xp = array_namespace(has_result)
+    first = int(xp.argmin(xp.astype(has_result, xp.int32)))
+    return f"A{[int(i) for i in np.unravel_index(first, has_result.shape)]}"

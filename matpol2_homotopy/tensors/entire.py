@@ -2,99 +2,117 @@
 
 import math
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 from ..functions.expm import EXP
 from ..functions.identities import doubled_cosine, from_exponentials, squared, tripling_factor
-from ..functions.norms import EXACT_UP_TO
-from ..functions.tables import TabledSeries, read_table
 from ..functions.trigonometric import COS, MAX_STEPS_SMALL, SIN
-from .jets import Jets
-from .series import growth_rate, probed_rate, run
+from .jets import Estimated, Jet, Jets, PerMatrix, PerRow
+from .series import scaled_series
 
 
-def _scaled_series(jets: Jets, series: TabledSeries, a: Any) -> tuple[Any, Any, Any]:
-    """The series at A/base^steps, the steps that each matrix needs, and the error so far."""
-    xp, square = jets.xp, jets.multiply(a, a)
-    rungs = [rung for rung in read_table(series.name) if jets.precision in rung.theta]
-    # A low degree is exact where a power of A vanishes, but its derivatives are not.
-    rungs = rungs if a.shape[0] == 1 else rungs[-1:]
-    *reaches, reach = (rung.theta[jets.precision] for rung in rungs)
+class _Squaring(NamedTuple):
+    """The state of the squarings. The exponential so far is x + diag(held)."""
 
-    # Past the first derivative, the low powers that a tighter rate ignores come in too often.
-    small, tightens = jets.n <= EXACT_UP_TO, a.shape[0] <= 2
-    size, bound = jets.norm(a), growth_rate(jets, square, tight=small and tightens)
-    rate, in_range = bound, bound < jets.roundoff / jets.tiny
-    if tightens and not small:  # to save steps, and never to choose a lower degree
-        least = (reach / series.scale) ** 2
-        probed = partial(probed_rate, jets, square, bound, series.first)
-        rate = jets.where(bound <= least, bound, lambda: jets.at_least(least / 2, probed()))
-    rate = xp.where(in_range, xp.sqrt(rate), size) * series.scale
-    valid = rate < jets.tolerance / jets.tiny  # otherwise entries that matter may underflow
-    rate = xp.where(valid, rate, xp.zeros_like(rate))
-    steps = xp.ceil(xp.log(jets.at_least(1, rate / reach)) / math.log(series.base))
-    scale = jets.only(valid, series.scale * float(series.base) ** -steps)
-
-    x = a * scale
-    square *= scale * scale
-    square = jets.where(in_range, square, lambda: jets.multiply(x, x))
-    short = sum(xp.astype(xp.max(rate) > limit, xp.int32) for limit in reaches)
-    value = jets.choose(short, [partial(run, jets, rung, x, square) for rung in rungs])
-    # A normal matrix has ‖X‖ ≤ √n·ρ(X). Beyond that, its powers come from cancellation.
-    excess = jets.at_least(1, size * scale / (reach * math.sqrt(jets.n)))
-    return value, steps, jets.roundoff * excess**4
+    steps_left: PerMatrix
+    x: Jet
+    #: 1 where the 1 of I is still kept apart from its diagonal entry, and 0 elsewhere.
+    held: PerRow
+    #: How far the squarings have magnified one rounding error in each diagonal entry.
+    drift: PerRow
+    #: An estimate of the relative error, in norm.
+    error: PerMatrix
 
 
-def exponential(jets: Jets, a: Any) -> tuple[Any, Any]:
-    """By scaling and squaring. Each 1 of I is kept apart until its own entry has left it."""
+def exponential(jets: Jets, a: Jet) -> Estimated:
+    """Compute e^A by scaling and squaring.
+
+    The series gives e^X − I, and each 1 of I is kept apart until its own entry has left it. Take
+    A = diag(−2⁶⁰, 1), which needs some 60 squarings. The second entry of e^X − I starts near 2⁻⁶⁰,
+    which adding 1 would lose. It goes on as x ← x² + 2x, and takes its 1 only at the last step,
+    while the first entry takes its own at once.
+    """
     xp = jets.xp
-
-    def norm(x: Any, held: Any) -> Any:
-        return xp.hypot(jets.norm(x), xp.sqrt(xp.sum(held, axis=-2, keepdims=True))) + jets.tiny
-
-    def square(state: Any) -> Any:
-        steps, x, held, drift, error = state
-        active, entries = steps > 0, xp.abs(jets.diagonal(x))
-        # A squaring doubles the error of an entry that has neither died out nor stayed at 1.
-        drift = xp.where(active & (entries > 0.25 / jets.n), 2 * drift, drift)
-        freed = held * jets.number(active & (entries > 0.5))
-        x, held = jets.shifted(x, freed), held - freed
-        before = norm(x, held)
-        x = jets.updated(active, squared(jets, x, held + held.mT), x)
-        cancellation = jets.at_least(1, before / norm(x, held) * before / math.sqrt(jets.n))
-        return steps - 1, x, held, drift, xp.where(active, 2 * cancellation * error, error)
-
-    x, steps, error = _scaled_series(jets, EXP.series, a)
+    scaled = scaled_series(jets, EXP.series, a)
     ones = xp.ones_like(xp.abs(jets.diagonal(a)))
-    start = steps, x, ones, ones * jets.roundoff, error
-    _, x, held, drift, error = jets.repeat(lambda state: state[0] > 0, square, start)
+    start = _Squaring(scaled.steps, scaled.jet, ones, ones * jets.roundoff, scaled.error)
+    end = jets.repeat(lambda state: state.steps_left > 0, partial(_square, jets), start)
     # A drift may end in zeros, on which a second attempt would agree.
-    valid = xp.all(drift < jets.tolerance, axis=-2, keepdims=True)
-    return jets.only(valid, jets.shifted(x, held)), error
+    valid = xp.all(end.drift < jets.tolerance, axis=-2, keepdims=True)
+    return Estimated(jets.nan_unless(valid, jets.shifted(end.x, end.held)), end.error)
 
 
-def trigonometric(jets: Jets, a: Any, cosine: bool) -> tuple[Any, Any]:
-    """By tripling the sine where a few steps do, and otherwise from e^(iA)."""
+def _square(jets: Jets, state: _Squaring) -> _Squaring:
+    """Square each matrix that has steps left."""
     xp = jets.xp
-    x, steps, error = _scaled_series(jets, (COS if cosine else SIN).series, a)
-    near = (steps + int(cosine) <= MAX_STEPS_SMALL) & (error < math.sqrt(jets.roundoff))
+    active = state.steps_left > 0
+    entries = xp.abs(jets.diagonal(state.x))
+    # A squaring doubles the error of an entry that has neither died out nor stayed at 1.
+    drift = xp.where(active & (entries > 0.25 / jets.n), 2 * state.drift, state.drift)
 
-    def triple(state: Any) -> Any:
-        steps, x = state
-        return steps - 1, jets.updated(steps > 0, jets.multiply(x, tripling_factor(jets, x)), x)
+    released = jets.zero_unless(active & (entries > 0.5), state.held)
+    x = jets.shifted(state.x, released)
+    held = state.held - released
 
-    def by_exponentials() -> tuple[Any, Any]:
-        turned = 1j * xp.astype(a, xp.result_type(a.dtype, xp.complex64))
-        if turned.dtype != a.dtype:
-            plus, errors = exponential(jets, turned)
-            far = xp.real(plus) if cosine else xp.imag(plus)
-        else:
-            both, errors = exponential(jets, xp.concat([turned, -turned], axis=1))
-            count = a.shape[1]
-            far = from_exponentials(both[:, :count, ...], both[:, count:, ...], cosine)
-            errors = errors[:count, ...] + errors[count:, ...]
-        return xp.where(near, x, far), xp.where(near, error, errors)
+    before = _whole_norm(jets, x, held)
+    x = jets.updated(active, squared(jets, x, held + held.mT), x)
+    after = _whole_norm(jets, x, held)
+    # A normal matrix has ‖X‖² ≤ √n·‖X²‖. Beyond that, the product has cancelled.
+    cancellation = jets.at_least(1, before / after * before / math.sqrt(jets.n))
+    error = xp.where(active, 2 * cancellation * state.error, state.error)
+    return _Squaring(state.steps_left - 1, x, held, drift, error)
 
-    x = jets.repeat(lambda state: state[0] > 0, triple, (steps * jets.number(near), x))[1]
-    x = doubled_cosine(jets, x) if cosine else x
-    return jets.choose(xp.all(near), [by_exponentials, lambda: (x, error)])
+
+def _whole_norm(jets: Jets, x: Jet, held: PerRow) -> PerMatrix:
+    """Return about the norm of x + diag(held). It is never zero."""
+    xp = jets.xp
+    return xp.hypot(jets.norm(x), xp.sqrt(xp.sum(held, axis=-2, keepdims=True))) + jets.tiny
+
+
+class _Tripling(NamedTuple):
+    """The state of the steps from sin X to sin 3X."""
+
+    steps_left: PerMatrix
+    sine: Jet
+
+
+def trigonometric(jets: Jets, a: Jet, cosine: bool) -> Estimated:
+    """Compute cos A or sin A: by tripling the sine where a few steps do, and else from e^(iA).
+
+    The cosine's series is that of sin(A/2), so it takes one step more: cos A = I − 2·sin²(A/2).
+    """
+    xp = jets.xp
+    scaled = scaled_series(jets, COS.series if cosine else SIN.series, a)
+    most_triplings = MAX_STEPS_SMALL - 1 if cosine else MAX_STEPS_SMALL
+    near = (scaled.steps <= most_triplings) & (scaled.error < jets.doubtful)
+
+    start = _Tripling(jets.zero_unless(near, scaled.steps), scaled.jet)
+    sine = jets.repeat(lambda state: state.steps_left > 0, partial(_triple, jets), start).sine
+    tripled = Estimated(doubled_cosine(jets, sine) if cosine else sine, scaled.error)
+
+    def with_far_members() -> Estimated:
+        far = _by_exponentials(jets, a, cosine)
+        return Estimated(
+            xp.where(near, tripled.jet, far.jet), xp.where(near, tripled.error, far.error)
+        )
+
+    return jets.either(xp.all(near), then=lambda: tripled, otherwise=with_far_members)
+
+
+def _triple(jets: Jets, state: _Tripling) -> _Tripling:
+    """Triple the angle of each matrix that has steps left."""
+    tripled = jets.multiply(state.sine, tripling_factor(jets, state.sine))
+    return _Tripling(state.steps_left - 1, jets.updated(state.steps_left > 0, tripled, state.sine))
+
+
+def _by_exponentials(jets: Jets, a: Jet, cosine: bool) -> Estimated:
+    """Compute cos A or sin A from e^(iA), and for a complex A from e^(−iA) too."""
+    xp = jets.xp
+    turned = 1j * xp.astype(a, xp.result_type(a.dtype, xp.complex64))
+    if xp.isdtype(a.dtype, "real floating"):
+        plus, error = exponential(jets, turned)
+        return Estimated(xp.real(plus) if cosine else xp.imag(plus), error)
+    count = a.shape[1]
+    both, errors = exponential(jets, xp.concat([turned, -turned], axis=1))
+    value = from_exponentials(both[:, :count, ...], both[:, count:, ...], cosine)
+    return Estimated(value, errors[:count, ...] + errors[count:, ...])

@@ -27,9 +27,9 @@ class _TorchJets(Jets):
         self.diagonal(x).add_(amount)
         return x
 
-    def inverse(self, x: Any) -> Any:
+    def invert_value(self, x: Any) -> Any:
         inverse, failure = torch.linalg.inv_ex(x)
-        return self.only(failure[..., None, None] == 0, inverse)
+        return self.nan_unless(failure[..., None, None] == 0, inverse)
 
 
 @torch.library.custom_op("matpol2_homotopy::derivative", mutates_args=())

@@ -6,49 +6,98 @@ the loss at an eigenvalue near the negative axis, and here there is no Schur for
 """
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 from ..functions.identities import sinh_near_identity, sinh_squared
-from ..functions.tables import read_table
-from .jets import Jets
+from ..functions.tables import Rung, read_table
+from .jets import Estimated, Jet, Jets, Mask, PerMatrix, order_of, value_of
 from .series import growth_rate, run
 
 # Each root halves the logarithm, so this is only a bound on the time.
 _MAX_ROOTS = 64
+# A matrix counts as singular if rounding may change its inverse by this share.
+_SINGULAR = 2**-6
 
 
-def logarithm(jets: Jets, a: Any) -> tuple[Any, Any]:
-    """With an estimate of its error. It is NaN if rounding cannot tell that there is one."""
-    xp, rung = jets.xp, read_table("logm")[-1]
+class _Roots(NamedTuple):
+    """The state of the repeated square roots: M is the matrix to the power 2^−count."""
 
-    def is_far(m: Any, inverse: Any) -> Any:
-        u = sinh_squared(jets, m[:1, ...], inverse[:1, ...])
-        return growth_rate(jets, u, tight=True) > rung.theta["double"]
+    m: Jet
+    inverse: Jet
+    count: PerMatrix
+    #: Whether the series does not reach M yet.
+    far: Mask
+    #: An estimate of the relative error.
+    error: PerMatrix
 
-    def take_root(state: Any) -> Any:
-        far, m, inverse, roots, error = state
-        root, its_inverse, loss = _square_root(jets, m, inverse, far, limit)
-        m, inverse = jets.updated(far, root, m), jets.updated(far, its_inverse, inverse)
-        roots = roots + jets.number(far)
-        m = jets.only(roots < _MAX_ROOTS, m)
-        return is_far(m, inverse), m, inverse, roots, error + loss
 
+class _Iteration(NamedTuple):
+    """The state of the Denman–Beavers iteration, in which Y tends to √M and Z to its inverse."""
+
+    y: Jet
+    z: Jet
+    steps: PerMatrix
+    #: The steps that have hardly changed Y's value. Each order of derivative needs one more.
+    settled: PerMatrix
+    #: An estimate of the relative error.
+    error: PerMatrix
+
+
+def logarithm(jets: Jets, a: Jet) -> Estimated:
+    """Compute log A as 2^r·log M − k·log 2·I, where M is the 2^r-th root of 2^k·A.
+
+    It is NaN if rounding errors leave open whether there is a principal logarithm.
+    """
+    xp = jets.xp
     m, inverse, doublings = _centred(jets, a)
-    condition = _against(jets, xp.abs(m), xp.abs(inverse))
-    m = jets.only(condition * jets.roundoff < 2**-6, m)
-    limit = 4 - xp.log2(jets.roundoff ** (2 / 3) * xp.sqrt(condition))
-    start = is_far(m, inverse), m, inverse, xp.zeros_like(limit), condition * jets.roundoff
-    _, m, inverse, roots, error = jets.repeat(lambda state: state[0], take_root, start)
+    condition = _relative_size(jets, xp.abs(m), xp.abs(inverse))
+    m = jets.nan_unless(condition * jets.roundoff < _SINGULAR, m)
+    # An eigenvalue at an angle δ from the negative axis takes about log₂(1/δ) steps. The limit
+    # refuses a δ so small that rounding errors could have made it.
+    step_limit = 4 - xp.log2(jets.roundoff ** (2 / 3) * xp.sqrt(condition))
 
-    sinh = sinh_near_identity(jets, m - jets.identity(m), inverse)
-    sinh = xp.where(jets.norm(sinh) < math.sqrt(jets.n) / 2, sinh, (m - inverse) / 2)
-    x = jets.multiply(sinh, run(jets, rung, sinh_squared(jets, m, inverse))) * 2.0**roots
+    def take_root(state: _Roots) -> _Roots:
+        root = _square_root(jets, state.m, state.inverse, state.far, step_limit)
+        count = state.count + jets.number(state.far)
+        m = jets.nan_unless(count < _MAX_ROOTS, jets.updated(state.far, root.y, state.m))
+        inverse = jets.updated(state.far, root.z, state.inverse)
+        return _Roots(m, inverse, count, _is_far(jets, m, inverse), state.error + root.error)
+
+    start = _Roots(
+        m,
+        inverse,
+        count=xp.zeros_like(condition),
+        far=_is_far(jets, m, inverse),
+        error=condition * jets.roundoff,
+    )
+    end = jets.repeat(lambda state: state.far, take_root, start)
+    x = _by_series(jets, end.m, end.inverse) * 2.0**end.count
     # A refusal is final: wider numbers would only find the logarithm of A's rounding errors.
-    return jets.shifted(x, -math.log(2) * doublings), error * jets.number(jets.norm(x) >= 0)
+    error = jets.zero_unless(jets.has_no_nan(x), end.error)
+    return Estimated(jets.shifted(x, -math.log(2) * doublings), error)
 
 
-def _centred(jets: Jets, a: Any) -> tuple[Any, Any, Any]:
-    """M = 2^k·A of about the size of its inverse, that inverse, and k."""
+def _rung() -> Rung:
+    """Return the scheme for log M / sinh log M, as a series in sinh²(½ log M)."""
+    return read_table("logm")[-1]
+
+
+def _is_far(jets: Jets, m: Jet, inverse: Jet) -> Mask:
+    """Tell which matrices the series does not reach. One with a NaN is not far, so it stops."""
+    argument = sinh_squared(jets, value_of(m), value_of(inverse))
+    return growth_rate(jets, argument, tight=True) > _rung().theta["double"]
+
+
+def _by_series(jets: Jets, m: Jet, inverse: Jet) -> Jet:
+    """Return the logarithm of a matrix that the series reaches."""
+    sinh = sinh_near_identity(jets, m - jets.identity(m), inverse)
+    is_near = jets.norm(sinh) < math.sqrt(jets.n) / 2
+    sinh = jets.xp.where(is_near, sinh, (m - inverse) / 2)
+    return jets.multiply(sinh, run(jets, _rung(), sinh_squared(jets, m, inverse)))
+
+
+def _centred(jets: Jets, a: Jet) -> tuple[Jet, Jet, PerMatrix]:
+    """Return M = 2^k·A of about the size of its inverse, that inverse, and k."""
     xp = jets.xp
     first = xp.round(-xp.log2(jets.largest(a)) / 2)  # so that the inverse is in range
     m = a * 2.0**first
@@ -57,38 +106,51 @@ def _centred(jets: Jets, a: Any) -> tuple[Any, Any, Any]:
     return m * 2.0**second, inverse / 2.0**second, first + second
 
 
-def _against(jets: Jets, x: Any, inverse: Any) -> Any:
-    """The largest diagonal entry of X·M⁻¹: the size of X beside M, however they are scaled."""
-    return jets.largest(jets.xp.sum(x[:1, ...] * inverse[:1, ...].mT, axis=-1, keepdims=True))
+def _relative_size(jets: Jets, x: Jet, inverse: Jet) -> PerMatrix:
+    """Return the size of X beside M, however they are scaled: the largest (X·M⁻¹)ᵢᵢ."""
+    diagonal = jets.xp.sum(value_of(x) * value_of(inverse).mT, axis=-1, keepdims=True)
+    return jets.largest(diagonal)
 
 
-def _square_root(jets: Jets, m: Any, inverse: Any, wanted: Any, limit: Any) -> tuple[Any, Any, Any]:
-    """√M, its inverse and their error; NaN if they take more steps than the limit."""
-    xp, small, order = jets.xp, math.sqrt(jets.roundoff), m.shape[0].bit_length() - 1
+def _square_root(
+    jets: Jets, m: Jet, inverse: Jet, wanted: Mask, step_limit: PerMatrix
+) -> _Iteration:
+    """Iterate Y ← (Y + Z⁻¹)/2 and Z ← (Z + Y⁻¹)/2, from M and I, for the wanted matrices.
 
-    def active(state: Any) -> Any:
-        steps, settled, y, _, _ = state
-        return wanted & (settled <= order) & (steps - settled < limit) & (jets.norm(y) >= 0)
+    Return the last state, whose Y is NaN unless it has converged within the limit.
+    """
+    small = math.sqrt(jets.roundoff)  # the step after a change of this size is at rounding level
+    order = order_of(m)
 
-    def step(state: Any) -> Any:
-        steps, settled, y, z, error = state
-        going, y_inverse, z_inverse = active(state), jets.invert(y), jets.invert(z)
-        change = z_inverse[:1, ...] - y[:1, ...]
-        still = jets.norm(change) <= small * jets.norm(y)
-        still &= _against(jets, change, y_inverse) <= small
-        error = error + jets.roundoff * (jets.norm(y) * jets.norm(y_inverse) / jets.n) ** 2
-        new = (
-            steps + 1,
-            settled + jets.number(still),
-            (y + z_inverse) / 2,
-            (z + y_inverse) / 2,
-            error,
+    def is_active(state: _Iteration) -> Mask:
+        within_limit = state.steps - state.settled < step_limit
+        return wanted & (state.settled <= order) & within_limit & jets.has_no_nan(state.y)
+
+    def step(state: _Iteration) -> _Iteration:
+        active = is_active(state)
+        y_inverse = jets.invert(state.y)
+        z_inverse = jets.invert(state.z)
+        change = value_of(z_inverse) - value_of(state.y)
+        norm = jets.norm(state.y)
+        # The norm alone would miss a small eigenvalue that is still moving.
+        is_still = jets.norm(change) <= small * norm
+        is_still &= _relative_size(jets, change, y_inverse) <= small
+        condition = norm * jets.norm(y_inverse) / jets.n
+        new = _Iteration(
+            y=(state.y + z_inverse) / 2,
+            z=(state.z + y_inverse) / 2,
+            steps=state.steps + 1,
+            settled=state.settled + jets.number(is_still),
+            error=state.error + jets.roundoff * condition**2,
         )
-        return tuple(jets.updated(going, *pair) for pair in zip(new, state, strict=True))
+        return _Iteration(*(jets.updated(active, *pair) for pair in zip(new, state, strict=True)))
 
-    zero, unit = xp.zeros_like(limit), jets.identity(m)
-    start = zero, zero, (m + unit) / 2, (inverse + unit) / 2, zero
-    _, settled, y, z, error = jets.repeat(active, step, start)
-    value = y[:1, ...]
-    fits = jets.norm(value @ value - m[:1, ...]) <= small * jets.norm(m)
-    return jets.only((settled > order) & fits, y), z, error
+    zero = jets.xp.zeros_like(step_limit)
+    unit = jets.identity(m)
+    # The first step needs no new inverse.
+    start = _Iteration((m + unit) / 2, (inverse + unit) / 2, steps=zero, settled=zero, error=zero)
+    end = jets.repeat(is_active, step, start)
+
+    root = value_of(end.y)
+    squares_to_m = jets.norm(root @ root - value_of(m)) <= small * jets.norm(m)
+    return end._replace(y=jets.nan_unless((end.settled > order) & squares_to_m, end.y))
