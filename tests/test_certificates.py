@@ -22,8 +22,8 @@ from matpol2_homotopy.roots.certificates.enclosure import Enclosure, first_overl
 from matpol2_homotopy.roots.certificates.in_balls import certify
 from matpol2_homotopy.roots.certificates.in_doubles import DoubleSystem, certify_double
 from matpol2_homotopy.roots.engines import builtin
-from matpol2_homotopy.roots.families.ball_system import BallSystem
 from matpol2_homotopy.roots.families.compensated import defect
+from matpol2_homotopy.roots.families.six_s_balls import BallSystem
 from matpol2_homotopy.roots.found import Found
 from matpol2_homotopy.roots.refine import refine
 

@@ -31,8 +31,8 @@ from matpol2_homotopy.algebra.groebner import find_msolve
 from matpol2_homotopy.arithmetic.balls import to_ball, working_precision
 from matpol2_homotopy.roots import starts
 from matpol2_homotopy.roots.engines import phcpack
-from matpol2_homotopy.roots.families.ball_system import in_balls
-from matpol2_homotopy.roots.families.tape_system import TapeDoubles
+from matpol2_homotopy.roots.families.six_s_balls import in_balls
+from matpol2_homotopy.roots.families.tape_doubles import TapeDoubles
 from matpol2_homotopy.roots.found import Found
 
 SMALL, SHIPPED, LARGE = "1,2,3,6,7,12,24", "1,2,3,6,12,24,30", "1,2,3,6,12,18,30"

@@ -14,7 +14,7 @@ from ..arithmetic.balls import snap, to_mpmath, working_precision
 from ..arithmetic.series import divide
 from .certificates.enclosure import Enclosure
 from .certificates.in_balls import certify
-from .families.ball_system import approximate_solve, in_balls
+from .families.six_s_balls import approximate_solve, in_balls
 
 _SIMPLE_STEPS = 12  # each doubles the digits, so this reaches any precision that is asked for
 _STALLS = 6  # steps without progress, after which rounding is taken to have the upper hand

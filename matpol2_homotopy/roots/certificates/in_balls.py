@@ -15,7 +15,7 @@ from flint import acb, acb_mat, arb, ctx
 
 from ...algebra.system import SquareSystem
 from ...arithmetic.balls import working_precision
-from ..families.ball_system import Balls, approximate_solve, in_balls
+from ..families.six_s_balls import Balls, approximate_solve, in_balls
 from .enclosure import ACCURACY, LEAST_BITS, Enclosure
 
 _NEWTON_STEPS = 10

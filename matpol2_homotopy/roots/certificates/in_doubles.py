@@ -65,7 +65,7 @@ def certify_double(system: SquareSystem, points: np.ndarray) -> list[Enclosure |
 
 def _in_doubles(system: SquareSystem) -> "DoubleSystem":
     if isinstance(system, ChainSystem):
-        from ..families.tape_system import TapeDoubles  # with Numba
+        from ..families.tape_doubles import TapeDoubles  # with Numba
 
         return TapeDoubles(system)
     return DoubleSystem(cast(ReducedSystem, system))

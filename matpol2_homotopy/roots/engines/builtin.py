@@ -20,8 +20,8 @@ from ...base.work import DeadlinePassed, Work
 from ..certificates.enclosure import LEAST_BITS, Enclosure, first_overlaps
 from ..found import Found
 from ..refine import singular_limit
+from ..route import Route
 from ..starts import start_solutions
-from ..tracking.homotopy import Route
 from ..tracking.paths import ENDGAME, Path, certify_ends, follow_double, follow_precise, sort_out
 from ..tracking.tracker import BATCH, CAREFUL, HASTY, Pace
 

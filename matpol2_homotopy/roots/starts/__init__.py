@@ -27,7 +27,7 @@ from ...arithmetic.exact import exact, log_abs
 from ...base.atomic import write_file
 from ...base.errors import InputError, SolverError
 from ...base.work import DeadlinePassed, Work
-from ..tracking.homotopy import MAX_STEPS, Route
+from ..route import MAX_STEPS, Route
 from ..tracking.paths import in_doubles
 from ..tracking.tracker import BATCH, CAREFUL, HASTY, Pace, track
 

@@ -14,8 +14,8 @@ from ...arithmetic.balls import working_precision
 from ..certificates.enclosure import LEAST_BITS, Enclosure, first_overlaps
 from ..certificates.in_balls import certify
 from ..certificates.in_doubles import certify_double
-from .homotopy import DoubleHomotopy, Homotopy, Route
-from .precise import PreciseHomotopy
+from ..families.six_s_precise import PreciseHomotopy
+from ..route import DoubleHomotopy, Homotopy, Route
 from .tracker import CAREFUL, Pace, track
 
 ENDGAME = 1e-3  # a path that stalls later than this is near a special system
@@ -50,7 +50,7 @@ def in_doubles(route: Route, careful: bool) -> Homotopy:
     """The route as the tracker takes it. Care gives a chain more precision, and more steps."""
     if isinstance(pattern := route.target.pattern, int):
         return DoubleHomotopy(route)
-    from ..families.tape_system import TapeHomotopy  # with Numba
+    from ..families.tape_doubles import TapeHomotopy  # with Numba
 
     return TapeHomotopy(route, pattern, careful)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .homotopy import Homotopy
+from ..route import Homotopy
 
 
 class Pace(NamedTuple):

@@ -11,7 +11,7 @@ from ...algebra.tape import ONE, ZERO
 from ...arithmetic.double_double import high_and_low
 from ...kernels.doubled import ROUNDED, DoubledTape
 from ..certificates.in_doubles import DoubleSystem
-from ..tracking.homotopy import Route, RouteInDoubles
+from ..route import Route, RouteInDoubles
 
 
 @cache

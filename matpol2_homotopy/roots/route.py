@@ -16,11 +16,11 @@ from typing import Any, Protocol
 import numpy as np
 from flint import acb
 
-from ...algebra.reduced import toeplitz_rows
-from ...algebra.system import SquareSystem
-from ...arithmetic.balls import to_ball, working_precision
-from ...arithmetic.exact import log_abs
-from ..columns import divide, solve
+from ..algebra.reduced import toeplitz_rows
+from ..algebra.system import SquareSystem
+from ..arithmetic.balls import to_ball, working_precision
+from ..arithmetic.exact import log_abs
+from .columns import divide, solve
 
 _PLAIN_RANGE = 4.0  # a magnitude within e^±4 is reached along a straight line
 MAX_STEPS = 400  # three times what the slowest path of an ordinary polynomial takes in the 6s form

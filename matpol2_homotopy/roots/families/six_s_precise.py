@@ -6,8 +6,8 @@ import numpy as np
 from flint import acb, acb_mat, acb_series, arb, ctx
 
 from ...arithmetic.balls import working_precision
-from ..families.ball_system import BallSystem, approximate_solve
-from .homotopy import MAX_STEPS, Route
+from ..families.six_s_balls import BallSystem, approximate_solve
+from ..route import MAX_STEPS, Route
 
 # Each of some six steps in a weak direction is followed by a few in the strong ones.
 _DAMPED_STEPS = 40
