@@ -21,6 +21,7 @@ from matpol2_homotopy.algebra.chains import catalogue
 from matpol2_homotopy.algebra.counting import Census
 from matpol2_homotopy.base.work import start_work
 from matpol2_homotopy.roots import starts
+from matpol2_homotopy.roots.families import ChainFamily
 
 from . import atlas
 from .common import DOCS, machine, paterson_stockmeyer, publish, table
@@ -80,10 +81,11 @@ def survey(*names, **options):
 
 def monodromy(*names):
     catalogue.COUNTS.clear()
-    starts.MOST_ROOTS, starts.SHIPPED_CHAIN = 10**8, ""
+    starts.start.MOST_ROOTS = 10**8
+    starts.storage.SHIPPED_FOLDER /= "none"
     for chain in map(catalogue.read_chain, names):
         with start_work(0, None, None, None) as work:
-            start = starts.start_solutions(chain.pairs, work)
+            start = starts.start_solutions(ChainFamily(chain.pairs), work)
         print(chain, len(start.roots), f"in {len(start.carried)} loops", start.doubt or "")
 
 

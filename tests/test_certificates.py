@@ -19,15 +19,24 @@ from matpol2_homotopy.roots import columns
 from matpol2_homotopy.roots.certificates import in_balls as flint_proof
 from matpol2_homotopy.roots.certificates import in_doubles as double_proof
 from matpol2_homotopy.roots.certificates.enclosure import Enclosure, first_overlaps
-from matpol2_homotopy.roots.certificates.in_balls import certify
-from matpol2_homotopy.roots.certificates.in_doubles import DoubleSystem, certify_double
+from matpol2_homotopy.roots.certificates.in_doubles import krawczyk
 from matpol2_homotopy.roots.engines import builtin
+from matpol2_homotopy.roots.families import family_of
 from matpol2_homotopy.roots.families.compensated import defect
-from matpol2_homotopy.roots.families.six_s_balls import BallSystem
+from matpol2_homotopy.roots.families.six_s_balls import SeriesBalls
+from matpol2_homotopy.roots.families.six_s_doubles import SeriesDoubles
 from matpol2_homotopy.roots.found import Found
 from matpol2_homotopy.roots.refine import refine
 
 SOURCES = [("exp", 18), ("cos", 18), ("exp(i*x)+1/(3-x)", 18), ("cos_sqrt", 24)]
+
+
+def certify(system, *given):
+    return flint_proof.certify(family_of(system), system, *given)
+
+
+def certify_double(system, points):
+    return double_proof.certify_double(family_of(system), system, points)
 
 
 @functools.cache
@@ -68,7 +77,7 @@ def test_flint_boxes_hold_the_roots_of_the_expanded_equations(size):
 def test_flint_passes_no_box_that_is_without_a_root(size):
     system, points, truths = roots_of("exp", 18)
     with working_precision(128):
-        balls = BallSystem.of(system)
+        balls = SeriesBalls.of(system)
         for point in shaken(points, size).T.tolist():
             x = list(map(acb, point))
             inverse = balls.descent(x, balls.quotient(x)).inv().mid()
@@ -83,7 +92,7 @@ def test_flint_passes_no_box_that_is_without_a_root(size):
 def test_flint_encloses_the_exact_coefficients():
     system = reduced_system("log", degree=18)
     with working_precision(64):
-        balls = BallSystem.of(system)
+        balls = SeriesBalls.of(system)
     with working_precision(400):
         pairs = zip([*balls._pi.coeffs(), *balls._a], system.pi + system.a, strict=True)
         assert all(ball.contains(to_ball(value)) for ball, value in pairs)
@@ -117,14 +126,14 @@ def test_double_boxes_hold_flints_and_agree_on_what_is_real(source, degree, size
 def test_the_bound_on_the_equations_holds(source, degree):
     system, points, _ = roots_of(source, degree)
     for x in (points, shaken(points, 0.1)):
-        values, errors = DoubleSystem(system).values(x)
+        values, errors = SeriesDoubles(system).values(x)
         # Actual roundings fall far short of the worst case, which the bound must cover as well.
         omega = np.vstack([np.array(system.a, complex)[:, None].repeat(x.shape[1], axis=1), x])
         y = columns.divide(np.array(system.pi, complex)[:, None] + 0 * x[0], omega[1:])
         worst = (8 * system.s * 2.0**-53) ** 2 * columns.multiply(abs(y), abs(omega))
         assert (errors >= worst[4 * system.s :]).all()
         with working_precision(400):
-            balls = BallSystem.of(system)
+            balls = SeriesBalls.of(system)
             for point, value, error in zip(x.T.tolist(), values.T, errors.T, strict=True):
                 assert within(balls.column(balls.quotient(point)).entries(), value, error)
 
@@ -134,9 +143,9 @@ def test_the_bound_on_the_equations_holds(source, degree):
 def test_the_bound_on_the_jacobian_holds_on_the_rim_of_the_discs(source, degree, size):
     system, x, _ = roots_of(source, degree)
     rim = shaken(x, size)
-    descent, errors = DoubleSystem(system).descent(x, 1.0001 * abs(rim - x))
+    descent, errors = SeriesDoubles(system).descent(x, 1.0001 * abs(rim - x))
     with working_precision(400):
-        balls = BallSystem.of(system)
+        balls = SeriesBalls.of(system)
         for i, z in enumerate(rim.T.tolist()):
             truth = balls.descent(z, balls.quotient(z)).entries()
             assert within(truth, descent[..., i], errors[..., i])
@@ -146,9 +155,9 @@ def test_the_bound_on_the_jacobian_holds_on_the_rim_of_the_discs(source, degree,
 @pytest.mark.parametrize("factor", [1, 0.9, 0.1, 0])
 def test_the_double_test_is_sound_from_any_centre_with_any_matrix(size, factor):
     system, points, truths = roots_of("exp", 18)
-    doubles, x = DoubleSystem(system), shaken(points, size)
+    doubles, x = SeriesDoubles(system), shaken(points, size)
     inverse = np.linalg.inv(doubles.descent(x, 0 * abs(x))[0].transpose(2, 0, 1)).transpose(1, 2, 0)
-    step, error, passed = doubles.krawczyk(x, factor * inverse)
+    step, error, passed = krawczyk(doubles, x, factor * inverse)
     assert passed.all() or size > 1e-10 or factor < 1
     with working_precision(400):
         for i in np.flatnonzero(passed):
@@ -160,21 +169,19 @@ def test_the_double_test_is_sound_from_any_centre_with_any_matrix(size, factor):
 
 def test_the_double_test_needs_every_coordinate_and_heeds_the_error_of_the_equations(monkeypatch):
     system, points, _ = roots_of("exp", 18)
-    doubles = DoubleSystem(system)
+    doubles = SeriesDoubles(system)
     x, inverse = doubles.polish(points)
-    assert not doubles.krawczyk(x, inverse * np.array([0, 1, 1])[:, None, None])[2].any()
-    step, (values, errors) = doubles.krawczyk(x, inverse)[0], doubles.values(x)
+    assert not krawczyk(doubles, x, inverse * np.array([0, 1, 1])[:, None, None])[2].any()
+    step, (values, errors) = krawczyk(doubles, x, inverse)[0], doubles.values(x)
     monkeypatch.setattr(doubles, "values", lambda _: (values + 1e-20, errors + 1e-20))
-    misled, error, _ = doubles.krawczyk(x, inverse)
+    misled, error, _ = krawczyk(doubles, x, inverse)
     assert (abs(misled - step) < error).all()
 
 
 def test_no_double_box_is_given_without_the_test(monkeypatch):
     system, points, _ = roots_of("exp", 18)
-    krawczyk = DoubleSystem.krawczyk
-    monkeypatch.setattr(
-        DoubleSystem, "krawczyk", lambda *x: (*krawczyk(*x)[:2], np.zeros(35, bool))
-    )
+    failed = np.zeros(35, bool)
+    monkeypatch.setattr(double_proof, "krawczyk", lambda *x: krawczyk(*x)._replace(passed=failed))
     assert certify_double(system, points) == [None] * 35
 
 
@@ -214,8 +221,8 @@ def test_what_doubles_cannot_hold_is_left_to_flint():
 
 
 def test_bounds_are_rounded_up_even_where_they_underflow():
-    assert Fraction(double_proof._up(np.float64(1) + 2.0**-54)) > 1 + Fraction(8000, 2**53)
-    assert double_proof._up(np.float64(2.0**-600) ** 2) > 2.0**-1000
+    assert Fraction(columns.round_up(np.float64(1) + 2.0**-54)) > 1 + Fraction(8000, 2**53)
+    assert columns.round_up(np.float64(2.0**-600) ** 2) > 2.0**-1000
 
 
 def test_the_defect_has_twice_the_precision():

@@ -31,8 +31,7 @@ from matpol2_homotopy.algebra.groebner import find_msolve
 from matpol2_homotopy.arithmetic.balls import to_ball, working_precision
 from matpol2_homotopy.roots import starts
 from matpol2_homotopy.roots.engines import phcpack
-from matpol2_homotopy.roots.families.six_s_balls import in_balls
-from matpol2_homotopy.roots.families.tape_doubles import TapeDoubles
+from matpol2_homotopy.roots.families import ChainFamily, family_of
 from matpol2_homotopy.roots.found import Found
 
 SMALL, SHIPPED, LARGE = "1,2,3,6,7,12,24", "1,2,3,6,12,24,30", "1,2,3,6,12,18,30"
@@ -219,7 +218,7 @@ def test_a_proved_count_is_that_of_a_groebner_basis(chain, require):
 
 
 def test_the_shipped_start_solutions_are_all_the_roots_of_their_system():
-    start = starts.stored_start(read_chain(SHIPPED).pairs)
+    start = starts.stored_start(ChainFamily(read_chain(SHIPPED).pairs))
     found = Found(start.system)
     found.add_points("start", start.roots.tolist())
     assert len(start.roots) == len(found.simple) == 1020
@@ -280,10 +279,10 @@ def test_phcpack_finds_the_same_schemes(require):
 def test_the_error_bounds_hold_against_ball_arithmetic():
     system = listed("log", SHIPPED).system
     x = np.array([root.u for root in listed("log", SHIPPED).roots.values[::85]], complex).T
-    doubles, rim = TapeDoubles(system), x * (1 + 1e-9j)
+    doubles, rim = family_of(system).in_doubles(system), x * (1 + 1e-9j)
     values, descent = doubles.values(x), doubles.descent(x, 1.0001 * abs(rim - x))
     with working_precision(300):
-        balls = in_balls(system)
+        balls = family_of(system).in_balls(system)
         for k in range(x.shape[1]):
             truths = balls.values([*map(acb, x[:, k])]), balls.linearised([*map(acb, rim[:, k])])[1]
             for truth, (value, bound) in zip(truths, (values, descent), strict=True):
@@ -293,7 +292,7 @@ def test_the_error_bounds_hold_against_ball_arithmetic():
 
 
 def test_a_stopped_run_goes_on_where_it_ended_and_proves_nothing(unknown, monkeypatch):
-    monkeypatch.setattr(starts, "_GUESSES", 4)
+    monkeypatch.setattr(starts.loops, "_GUESSES", 4)
     stages = []
 
     def stop_at_the_third_loop(stage, *_):
@@ -308,14 +307,15 @@ def test_a_stopped_run_goes_on_where_it_ended_and_proves_nothing(unknown, monkey
     assert stages[0] == last
     assert (roots.certified, roots.bound.kind, roots.complete) == (18, "monodromy", False)
     assert "not proved" in roots.bound.method and not roots.warnings
-    assert starts.stored_start(read_chain(SMALL).pairs).finished
+    assert starts.stored_start(ChainFamily(read_chain(SMALL).pairs)).finished
 
 
 def test_a_long_run_says_so_first_and_a_short_list_says_that_it_is_partial(
     unknown, monkeypatch, cli
 ):
-    for name, value in {"_FEW_LEVELS": 0, "_GUESSES": 4, "MOST_ROOTS": 3}.items():
-        monkeypatch.setattr(starts, name, value)
+    monkeypatch.setattr(ChainFamily, "quick_starts", False)
+    monkeypatch.setattr(starts.loops, "_GUESSES", 4)
+    monkeypatch.setattr(starts.start, "MOST_ROOTS", 3)
     code, text, notes = cli("solve", "exp", "--degree", 24, "--chain", SMALL)
     assert code == 0 and "must be built first" in notes and "The list is partial" in text
     next(unknown.iterdir()).write_bytes(b"damaged")

@@ -8,11 +8,12 @@ import pytest
 from support import solved
 
 from matpol2_homotopy import Interrupted, solve
+from matpol2_homotopy.algebra.chains.catalogue import read_chain
 from matpol2_homotopy.algebra.counting import GENERIC_COUNTS
 from matpol2_homotopy.base.work import Work
-from matpol2_homotopy.roots import found as found_module
 from matpol2_homotopy.roots import starts
 from matpol2_homotopy.roots.engines import phcpack
+from matpol2_homotopy.roots.families import ChainFamily, SixSFamily
 from matpol2_homotopy.roots.found import Found
 
 
@@ -81,9 +82,9 @@ def test_auto_needs_no_phcpack(monkeypatch):
     assert solve("exp", degree=12).roots.engine == "builtin"
 
 
-@pytest.mark.parametrize("s", starts.SHIPPED)
+@pytest.mark.parametrize("s", range(2, 9))
 def test_shipped_start_solutions_are_all_the_roots_of_their_system(s):
-    start = starts.start_solutions(s, Work())
+    start = starts.start_solutions(SixSFamily(s), Work())
     found = Found(start.system)
     found.add_points("start", start.roots.tolist())
     assert len(start.roots) == len(found.simple) == GENERIC_COUNTS[s]
@@ -91,25 +92,28 @@ def test_shipped_start_solutions_are_all_the_roots_of_their_system(s):
 
 def test_monodromy_stops_at_the_known_count_with_the_roots_that_ship():
     stages = []
-    start = starts.monodromy(4, Work(progress=lambda stage, *_: stages.append(stage)))
+    start = starts.monodromy(SixSFamily(4), Work(progress=lambda stage, *_: stages.append(stage)))
     assert not any("105 roots" in stage for stage in stages)
-    assert start.roots == pytest.approx(starts.start_solutions(4, Work()).roots, rel=1e-6)
+    assert start.roots == pytest.approx(
+        starts.start_solutions(SixSFamily(4), Work()).roots, rel=1e-6
+    )
 
 
 def test_a_cached_file_with_too_few_roots_is_rebuilt(monkeypatch, tmp_path):
-    start = starts.start_solutions(3, Work())
-    monkeypatch.setattr(starts, "SHIPPED", ())
+    start = starts.start_solutions(SixSFamily(3), Work())
+    monkeypatch.setattr(starts.storage, "SHIPPED_FOLDER", tmp_path / "none")
     monkeypatch.setenv("MATPOL2_CACHE", str(tmp_path))
     starts.write_start(tmp_path / "start-3.npz", start._replace(roots=start.roots[1:]))
-    assert len(starts.start_solutions(3, Work()).roots) == 35
+    assert len(starts.start_solutions(SixSFamily(3), Work()).roots) == 35
 
 
 @pytest.fixture
 def unknown_s3(monkeypatch, tmp_path):
     """s = 3 treated as a size beyond the shipped ones; returns its cache file."""
-    known = {2: 12}
-    monkeypatch.setattr(starts, "GENERIC_COUNTS", known)
-    monkeypatch.setattr(found_module, "GENERIC_COUNTS", known)
+    monkeypatch.setattr(SixSFamily, "generic_count", None)
+    monkeypatch.setattr(SixSFamily, "quick_starts", True)
+    monkeypatch.setattr(Found, "count_total", lambda *_: None)
+    monkeypatch.setattr(starts.storage, "SHIPPED_FOLDER", tmp_path / "none")
     monkeypatch.setenv("MATPOL2_CACHE", str(tmp_path / "cache"))
     return tmp_path / "cache" / "start-3.npz"
 
@@ -123,20 +127,53 @@ def test_a_count_by_monodromy_proves_nothing(unknown_s3):
 
 @pytest.mark.slow
 def test_the_cache_is_used_and_a_damaged_entry_is_rebuilt(unknown_s3, monkeypatch):
-    start = starts.start_solutions(3, Work())
+    start = starts.start_solutions(SixSFamily(3), Work())
     good, runs, monodromy = unknown_s3.read_bytes(), [], starts.monodromy
-    monkeypatch.setattr(starts, "monodromy", lambda *given: runs.append(1) or monodromy(*given))
-    starts.start_solutions(3, Work())
+    monkeypatch.setattr(
+        starts.supply, "monodromy", lambda *given: runs.append(1) or monodromy(*given)
+    )
+    starts.start_solutions(SixSFamily(3), Work())
     assert not runs
     wrong = io.BytesIO()
     np.savez(wrong, pi=start.pi, roots=start.roots + 0.5, count=35)
     for damaged in (b"", good[:900], good[:900] + b"\xff" * 8 + good[908:], wrong.getvalue()):
         unknown_s3.write_bytes(damaged)
-        assert np.array_equal(starts.start_solutions(3, Work()).roots, start.roots)
+        assert np.array_equal(starts.start_solutions(SixSFamily(3), Work()).roots, start.roots)
     assert len(runs) == 4
 
 
 def test_tracking_leaves_numpys_settings_alone():
     before = np.getbufsize(), np.geterr()
-    starts.monodromy(2, Work())
+    starts.monodromy(SixSFamily(2), Work())
     assert (np.getbufsize(), np.geterr()) == before
+
+
+def test_every_seed_is_a_flat_list_that_draws_what_the_shipped_file_holds():
+    for family in SixSFamily(4), ChainFamily(read_chain("1,2,3,6,12,24,30").pairs):
+        assert all(type(number) is int for number in family.seed)
+        angles = np.random.default_rng(family.seed).random(family.parameter_count)
+        assert starts.stored_start(family).pi[1:] == pytest.approx(np.exp(2j * np.pi * angles[1:]))
+
+
+#: Each gives rows for the 35 roots of s = 3, and how many of them have been around each loop.
+DAMAGE = {
+    "one root repeated": ([*range(34), 0], 35),
+    "one root added again": ([*range(35), 0], 36),
+    "one root throughout": ([0] * 35, 35),
+    "no root": ([], 0),
+    "one root missing": (range(34), 35),
+    "one missing, with a state to match": (range(34), 34),
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_a_cache_with_repeated_or_missing_roots_is_rebuilt(monkeypatch, tmp_path, damage):
+    family = SixSFamily(3)
+    start = starts.stored_start(family)
+    monkeypatch.setattr(starts.storage, "SHIPPED_FOLDER", tmp_path / "none")
+    monkeypatch.setenv("MATPOL2_CACHE", str(tmp_path))
+    rows, carried = DAMAGE[damage]
+    damaged = start._replace(roots=start.roots[list(rows)], carried=(carried,) * 8, quiet=6)
+    starts.write_start(tmp_path / "start-3.npz", damaged)
+    assert starts.start_solutions(family, Work()).roots == pytest.approx(start.roots, rel=1e-6)
+    assert starts.stored_start(family).roots == pytest.approx(start.roots, rel=1e-6)

@@ -18,6 +18,7 @@ from matpol2_homotopy.base.work import Work
 from matpol2_homotopy.roots import starts
 from matpol2_homotopy.roots.certificates.in_balls import certify
 from matpol2_homotopy.roots.engines import builtin
+from matpol2_homotopy.roots.families import SixSFamily
 from matpol2_homotopy.roots.found import Found
 from matpol2_homotopy.roots.report import Bound
 
@@ -61,6 +62,7 @@ def test_a_perturbed_root_loses_the_verdict(points):
     [
         {"stopped": "Ctrl-C"},
         {"dimension": 1},
+        {"open_cases": ("a weight of zero",)},
         {"bound": Bound(35, "monodromy", "")},
         {"bound": Bound(35, "estimate", "")},
         {"bound": Bound(34, "groebner", "")},
@@ -78,7 +80,7 @@ def test_a_located_root_does_not_count_as_certified():
 
 
 def test_conjugates_do_not_stand_in_for_the_roots_of_a_complex_system(monkeypatch):
-    start = starts.start_solutions(2, Work())
+    start = starts.start_solutions(SixSFamily(2), Work())
     monkeypatch.setattr(
         builtin, "start_solutions", lambda *_: start._replace(roots=start.roots[:6])
     )
@@ -89,10 +91,10 @@ def test_conjugates_do_not_stand_in_for_the_roots_of_a_complex_system(monkeypatc
 
 def test_a_box_is_proved_only_around_a_true_root(points):
     system = reduced_system("exp", degree=18)
-    assert certify(system, [float("nan")] * 3) is None
-    box = certify(system, [u * (1 + 1e-6) for u in points[0]]).box
+    assert certify(SixSFamily(3), system, [float("nan")] * 3) is None
+    box = certify(SixSFamily(3), system, [u * (1 + 1e-6) for u in points[0]]).box
     assert [complex(x) for x in box] == pytest.approx(points[0], rel=1e-15)
-    assert certify(reduced_system("x^12"), [1e-30, 1e-30]) is None
+    assert certify(SixSFamily(2), reduced_system("x^12"), [1e-30, 1e-30]) is None
 
 
 def test_a_root_too_near_the_real_axis_for_doubles_is_proved_not_real():
@@ -220,7 +222,7 @@ def test_a_special_polynomial_at_seven_needs_no_multiplicities(require, monkeypa
 
 @pytest.mark.slow
 def test_exp_is_complete_at_eight_from_the_shipped_starts(monkeypatch):
-    monkeypatch.delattr(starts, "monodromy")
+    monkeypatch.delattr(starts.supply, "monodromy")
     found = Found(reduced_system("exp", 8, degree=48))
     builtin.search(found, Work(), 0)
     roots = found.report()

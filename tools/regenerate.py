@@ -16,6 +16,7 @@ from matpol2_homotopy.base.atomic import write_file
 from matpol2_homotopy.base.work import Work
 from matpol2_homotopy.functions.tables import data_file
 from matpol2_homotopy.roots import starts
+from matpol2_homotopy.roots.families import ChainFamily, SixSFamily
 
 SYSTEMS = Path(__file__).parent.parent / "systems"
 #: For each series, the degrees and the products that a deep plan must reach.
@@ -28,10 +29,11 @@ RECORDS = {
 
 
 def write_starts():
-    for s in starts.SHIPPED:
-        starts.write_start(starts.shipped_file(s), starts.monodromy(s, Work()))
-    pairs = read_chain(starts.SHIPPED_CHAIN).pairs
-    starts.write_start(starts.shipped_file(pairs), starts.monodromy(pairs, Work()))
+    # The file for s = 9 would add 2 MB to the package.
+    families = [SixSFamily(s) for s in range(2, 9)]
+    families.append(ChainFamily(read_chain("1,2,3,6,12,24,30").pairs))
+    for family in families:
+        starts.write_start(starts.shipped_file(family), starts.monodromy(family, Work()))
 
 
 def write_table(name):

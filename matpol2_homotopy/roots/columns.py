@@ -7,6 +7,30 @@ _FEW_COLUMNS = 64
 # Without pivoting, a multiplier of this size can cost four digits. Few columns exceed it.
 _LARGEST_MULTIPLIER = 1e4
 
+ROUNDOFF = 2.0**-53
+#: A factor that makes up for 8000 roundings of positive numbers.
+UPWARDS = 1 + 2.0**-40
+#: Far more than underflow can lose, and yet its square does not underflow.
+UNDERFLOW = 2.0**-500
+
+
+def round_up(bound: np.ndarray) -> np.ndarray:
+    """Return a number above the exact value of a positive expression that was computed as this."""
+    return bound * UPWARDS + UNDERFLOW
+
+
+def sum_error(n: int) -> float:
+    """Return a bound on the error of a sum of 2n complex products, over the sum of their sizes.
+
+    A sum errs by at most u of its size and a product by 3u, so (2n + 3)u would do to first order.
+    """
+    return 8 * n * ROUNDOFF
+
+
+def apply(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+    """Return matrices[:, :, i]·vectors[:, i] for each i."""
+    return (matrices * vectors).sum(axis=1)
+
 
 def divide(numerator: np.ndarray, omega: np.ndarray) -> np.ndarray:
     """`series.divide` for columns; `omega` comes without its leading 1.

@@ -1,6 +1,5 @@
 """The roots found so far, and the bound that says whether they are all."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -11,9 +10,7 @@ import numpy as np
 from flint import arb
 from mpmath.libmp import from_float
 
-from ..algebra.chains.catalogue import AdditionChain
 from ..algebra.counting import (
-    GENERIC_COUNTS,
     REACH,
     Census,
     RootCount,
@@ -30,6 +27,7 @@ from ..base.work import Work
 from .certificates.enclosure import Enclosure, first_overlaps
 from .certificates.in_balls import certify
 from .certificates.in_doubles import certify_double
+from .families import family_of
 from .report import Bound, Root, Roots
 from .starts import Start
 
@@ -39,8 +37,6 @@ _COUNT_SECONDS = 900.0
 _LONG_SHOT_SECONDS = 10.0
 _MULTIPLICITIES_S = 7  # beyond it the whole basis takes gigabytes
 _ZERO = arb(0)
-_ONE_PRIME = 9  # from this s on, N(s) has not been confirmed modulo a second prime
-_DENSER = 3  # a chain's basis costs as much as that of a 6s system with this many times its roots
 _EVIDENCE = (
     "it is how many roots monodromy found for a random polynomial, where carrying them all around "
     "further closed loops brought no new one"
@@ -52,7 +48,8 @@ class Found:
 
     def __init__(self, system: SquareSystem) -> None:
         self.system = system
-        self._chain = None if isinstance(system.pattern, int) else AdditionChain(system.pattern)
+        self.family = family_of(system)
+        self._beforehand = self.family.bound
         self.engine = "builtin"
         self.simple: list[Enclosure] = []
         self.multiple: list[Enclosure] = []
@@ -66,13 +63,12 @@ class Found:
         self._count: RootCount | None = None
         self._count_failed = False
 
-    @property
-    def size(self) -> int:
-        """Its s; or for a chain, an s whose Gröbner basis costs about as much."""
-        if not self._chain:
-            return self.system.s
-        roots = len(self.start.roots) if self.start and not self.start.doubt else math.inf
-        return next((s for s, n in GENERIC_COUNTS.items() if n >= _DENSER * roots), 99)
+    def _counts_like(self, s: int) -> bool:
+        """Tell whether its Gröbner basis costs no more than that of the 6s form at this s."""
+        start_count = None
+        if self.start and not self.start.doubt:
+            start_count = len(self.start.roots)
+        return self.family.groebner_load(start_count) <= estimated_count(s)
 
     def add(self, solver: str, enclosures: Iterable[Enclosure]) -> None:
         """Keep those of `enclosures` that are new."""
@@ -85,8 +81,13 @@ class Found:
     def add_points(self, solver: str, points: Iterable[Iterable[Any]]) -> None:
         """Certify approximate roots, and keep those that pass."""
         rows = [list(point) for point in points]
-        quick = certify_double(self.system, np.array(rows, complex).reshape(-1, self.system.s).T)
-        roots = (root or certify(self.system, row) for root, row in zip(quick, rows, strict=True))
+        quick = certify_double(
+            self.family, self.system, np.array(rows, complex).reshape(-1, self.system.s).T
+        )
+        roots = (
+            root or certify(self.family, self.system, row)
+            for root, row in zip(quick, rows, strict=True)
+        )
         self.add(solver, filter(None, roots))
 
     def count_total(self, work: Work) -> None:
@@ -94,8 +95,8 @@ class Found:
         if self.census or self._count_failed:
             return
         engine = default_engine()
-        hopeless = self.size > REACH[engine]
-        if hopeless and self._chain:  # whose systems are never sparse
+        hopeless = not self._counts_like(REACH[engine])
+        if hopeless and not self.family.may_be_sparse:
             return
         seconds = min(_LONG_SHOT_SECONDS if hopeless else _COUNT_SECONDS, work.seconds_left() / 2)
         with self._counting(work, f"counting the roots with {engine}"):
@@ -103,7 +104,7 @@ class Found:
 
     def count_multiplicities(self, work: Work) -> None:
         """Try, once and after `count_total`, to learn how many of those roots are simple."""
-        possible = self.size <= _MULTIPLICITIES_S and not self._count_failed
+        possible = self._counts_like(_MULTIPLICITIES_S) and not self._count_failed
         if possible and self.census and not self.count:
             with self._counting(work, "counting multiple roots"):
                 self._count = self.census.count()
@@ -129,27 +130,17 @@ class Found:
     @property
     def bound(self) -> Bound:
         """The best that is known on the number of isolated roots."""
-        s, census = self.system.s, self.census
+        census = self.census
         if census and census.size.total is not None:
             method = f"this system's count, from a {method_text(census.engine, census.primes)}"
             return Bound(census.size.total, "groebner", method)
-        if self._chain and self._chain.roots and self._chain.proved:
-            if not self.system.levels:
-                return Bound(1, "degree", "the degree of the equations, which are linear")
-            method = "the chain's generic count, from Gröbner bases modulo large primes"
-            return Bound(self._chain.roots, "generic", method)
-        if s in GENERIC_COUNTS and not self._chain:
-            source = "Gröbner bases modulo large primes"
-            if s >= _ONE_PRIME:
-                source = "a Gröbner basis modulo one large prime, which monodromy matches"
-            return Bound(GENERIC_COUNTS[s], "generic", f"the generic count N({s}), from {source}")
+        if self._beforehand.proved:
+            return self._beforehand
         if self.start:
             count = max(len(self.start.roots), len(self.simple))
             method = "only the number found so far" if self._doubt else _EVIDENCE
             return Bound(count, "monodromy", f"numerical, not proved: {method}")
-        if self._chain:
-            return Bound(self._chain.roots or 0, "estimate", "not known yet")
-        return Bound(estimated_count(s), "estimate", f"an estimate of N({s}), not proved")
+        return self._beforehand
 
     @property
     def _doubt(self) -> str | None:

@@ -1,42 +1,20 @@
 """Newton's method in mpmath, for simple and for multiple roots."""
 
-from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
 import mpmath
 from flint import acb, acb_mat, arb
 
-from ..algebra.reduced import ReducedSystem, toeplitz_rows
 from ..algebra.system import SquareSystem
-from ..arithmetic.balls import snap, to_mpmath, working_precision
-from ..arithmetic.series import divide
+from ..arithmetic.balls import snap, working_precision
 from .certificates.enclosure import Enclosure
-from .certificates.in_balls import certify
-from .families.six_s_balls import approximate_solve, in_balls
+from .certificates.in_balls import approximate_solve, certify
+from .families import family_of
 
 _SIMPLE_STEPS = 12  # each doubles the digits, so this reaches any precision that is asked for
 _STALLS = 6  # steps without progress, after which rounding is taken to have the upper hand
-
-
-def _step(pi: Sequence[Any], a: Sequence[Any], u: Sequence[Any]) -> list[Any]:
-    """A Newton step, with the equations and their Jacobian in mpmath."""
-    s, omega = len(u), [*a, *u]
-    quotient = divide(pi, omega, mpmath.fdot)
-    second = divide(quotient[: 4 * s], omega, mpmath.fdot)
-    descent = acb_mat([[second[k] for k in row] for row in toeplitz_rows(s)])
-    return _solve(acb_mat(s, 1, quotient[4 * s :]), descent)
-
-
-def _stepper(system: SquareSystem) -> Callable[[Sequence[Any]], list[Any]]:
-    """A chain's Jacobian takes ten times the work of its equations, and so is left to FLINT."""
-    if isinstance(system, ReducedSystem):
-        return partial(_step, list(map(to_mpmath, system.pi)), list(map(to_mpmath, system.a)))
-    balls = in_balls(system)
-    return lambda u: _solve(
-        acb_mat(len(u), 1, system.expand(u, to_mpmath)), balls.linearised(list(map(acb, u)))[1]
-    )
 
 
 def _solve(values: acb_mat, descent: acb_mat) -> list[Any]:
@@ -60,15 +38,15 @@ def refine(system: SquareSystem, root: Enclosure, bits: int) -> Enclosure | None
         u = list(map(_to_mpmath, root.box))
         if root.multiplicity > 1:
             return singular_limit(system, u, bits, root.multiplicity)
-        newton = _stepper(system)
+        linearised = family_of(system).in_mpmath(system)
         for _ in range(_SIMPLE_STEPS):
-            if not (step := newton(u)):
+            if not (step := _solve(*linearised(u))):
                 break
             u = [x + d for x, d in zip(u, step, strict=True)]
             # The error is now its square, which `certify` squares twice more.
             if _size(step) <= mpmath.ldexp(_size(u), -bits // 7):
                 break
-    finer = certify(system, u, bits)
+    finer = certify(family_of(system), system, u, bits)
     return finer if finer and all(map(acb.overlaps, finer.box, root.box)) else None
 
 
@@ -80,7 +58,7 @@ def singular_limit(
     Its steps then shrink only by a factor (μ − 1)/μ. Once that shows, they are summed in one jump.
     """
     with working_precision(bits):
-        balls, u = in_balls(system), [mpmath.mpmathify(x) for x in point]
+        balls, u = family_of(system).in_balls(system), [mpmath.mpmathify(x) for x in point]
         best, error, stalls = u, mpmath.inf, 0
         steps: list[list[Any]] = []  # since the last jump
         for _ in range(bits // 2):

@@ -76,6 +76,8 @@ class Roots:
         A `Caution` for each thing that went wrong on the way, such as of kind "phcpack" or "count".
     phcpack_seconds : float
         The time spent on PHCpack, which `solver="builtin"` would save. Files do not keep it.
+    open_cases : tuple of str
+        The degenerate cases, outside the system, that could not be settled and may hold schemes.
 
     Examples
     --------
@@ -96,6 +98,7 @@ class Roots:
     stopped: str | None = None
     warnings: tuple[str, ...] = ()
     phcpack_seconds: float = field(default=0.0, compare=False)
+    open_cases: tuple[str, ...] = ()
 
     @property
     def expected(self) -> int:
@@ -134,9 +137,11 @@ class Roots:
 
     @property
     def complete(self) -> bool:
-        """Whether as many distinct roots are certified as a proved bound allows."""
+        """Whether as many roots are certified as a proved bound allows, and no case is open."""
+        if self.stopped or self.open_cases:
+            return False
         met = self.certified == self.found == self.expected
-        return met and self.bound.proved and self.isolated and not self.stopped
+        return met and self.bound.proved and self.isolated
 
     def __len__(self) -> int:
         return self.found

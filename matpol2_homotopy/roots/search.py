@@ -17,7 +17,7 @@ from .found import Found
 Solver = Literal["auto", "phcpack", "builtin"]
 
 MAX_S = 9
-_AUTO_PHCPACK_S = 5  # beyond this it is slow, and loses more roots
+_AUTO_PHCPACK_SECONDS = 10.0  # where it takes longer, it also loses more roots
 _TRACKED_COUNT_S = 6  # from here on, tracking is faster than a matrix of multiplicities
 _RETRACKED = 32  # lost paths that a count follows again, at some tenths of a second each
 
@@ -40,7 +40,7 @@ def _magnitude(count: int) -> str:
 def find_roots(found: Found, work: Work, solver: Solver, seed: int) -> None:
     """Fill `found`. The built-in tracker supplies whatever PHCpack does not."""
     one_of("solver", solver, SOLVERS)
-    small = found.system.pattern in range(_AUTO_PHCPACK_S + 1)
+    small = found.family.phcpack_seconds <= _AUTO_PHCPACK_SECONDS
     wanted = solver == "phcpack" or (solver == "auto" and small)
     routes = list(phcpack.installations()) if wanted else []
     if routes:

@@ -17,6 +17,7 @@ from ..base.work import CTRL_C, Progress, start_work
 from ..forms import DIRECT_FORMS
 from ..polynomials import Polynomial
 from ..reading.polynomials.read import as_polynomial
+from ..roots.families import ChainFamily
 from ..roots.search import Solver, count_with_certificates, refuse_if_too_large
 from ..roots.starts import forecast
 from ..schemes.cost import choose_s
@@ -138,7 +139,7 @@ def solve(
     enumeration = Enumeration(polynomial, digits, precision, real_only=not complex)
 
     with start_work(jobs, executor, time_limit, progress) as work:
-        if chain and (text := forecast(chain)):
+        if chain and (text := forecast(ChainFamily(chain.pairs))):
             work.announce(text) if progress else warnings.warn(text, stacklevel=2)
         if form not in DIRECT_FORMS:
             system = reduced_system(polynomial, s or None, chain=chain)

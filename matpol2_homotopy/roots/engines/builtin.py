@@ -35,7 +35,7 @@ _Follow = Callable[[Sequence[Path]], list[Path]]
 
 def search(found: Found, work: Work, seed: int) -> None:
     """Add to `found` until nothing is missing, or more effort stops paying."""
-    known, precise = -1, isinstance(found.system.pattern, int)
+    known, precise = -1, found.family.tracks_precisely
     for route, paths in islice(_routes(found, work, seed), _ROUTES):
         if found.missing > 0 and precise:
             paths = _raise_precision(found, work, route, paths)
@@ -63,7 +63,7 @@ def quick_search(found: Found, work: Work, retracked: int) -> None:
 def _routes(found: Found, work: Work, seed: int) -> Iterator[tuple[Route, list[Path]]]:
     """Route after route, each with its paths as double precision leaves them."""
     system, rng = found.system, np.random.default_rng(seed)
-    found.start = start = start_solutions(system.pattern, work).near(system)
+    found.start = start = start_solutions(found.family, work).near(system)
     fresh = [Path(root, root) for root in map(tuple, start.roots.tolist())]
     for bend in chain([0.1 if seed else 0.0], repeat(1.5)):
         route = Route.to(system, start.pi, rng.uniform(-bend, bend, len(start.pi)))
@@ -79,14 +79,17 @@ def _routes(found: Found, work: Work, seed: int) -> Iterator[tuple[Route, list[P
 
 def _track(found: Found, work: Work, route: Route, paths: list[Path], pace: Pace) -> list[Path]:
     """Track in double precision, and give FLINT the ends that it could not certify."""
-    follow = partial(follow_double, route, work.deadline, pace)
+    follow = partial(follow_double, found.family, route, work.deadline, pace)
     stage = "tracking paths" if pace is HASTY else "tracking paths again"
     paths = _run(found, work, stage, follow, paths, BATCH)
     halves: dict[bool, list[Path]] = {True: [], False: []}
     for path in paths:
         if not (path.root or path.tau):
             halves[sum(path.point).imag > -1e-6 * max(map(abs, path.point))].append(path)
-    paths, certify = [x for x in paths if x.root or x.tau], partial(certify_ends, found.system)
+    paths, certify = (
+        [x for x in paths if x.root or x.tau],
+        partial(certify_ends, found.family, found.system),
+    )
     # For a real system, conjugation gives the lower half for nothing.
     for half in halves.values():
         if found.may_grow:
@@ -96,7 +99,7 @@ def _track(found: Found, work: Work, route: Route, paths: list[Path], pace: Pace
 
 
 def _retrack(found: Found, work: Work, route: Route, paths: list[Path], bits: int) -> list[Path]:
-    follow = partial(follow_precise, route, work.deadline, bits)
+    follow = partial(follow_precise, found.family, route, work.deadline, bits)
     return _run(found, work, f"tracking paths in {bits} bits", follow, paths, _FLINT_BATCH)
 
 

@@ -43,6 +43,7 @@ with open(target, "w") as file:
 """
 
 _LEAST_SECONDS = 30.0
+_MOST_SECONDS = 900.0
 _COORDINATE = re.compile(r"^\s*(\w+)\s*:\s*(\S+)\s+(\S+)\s*$", re.MULTILINE)
 
 
@@ -87,7 +88,9 @@ def search(found: Found, work: Work, seed: int, routes: list[Installation]) -> N
         work.check()
         # About eight times its usual run; half of a time limit is kept for the built-in tracker.
         seconds = min(
-            max(_LEAST_SECONDS, 60.0 * 8 ** (found.system.s - 5)), work.seconds_left() / 2
+            max(_LEAST_SECONDS, 8 * found.family.phcpack_seconds),
+            _MOST_SECONDS,
+            work.seconds_left() / 2,
         )
         try:
             found.add_points("phcpack", _solve(installation, found, work, seed, seconds))

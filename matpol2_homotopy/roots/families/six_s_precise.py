@@ -6,8 +6,9 @@ import numpy as np
 from flint import acb, acb_mat, acb_series, arb, ctx
 
 from ...arithmetic.balls import working_precision
-from ..families.six_s_balls import BallSystem, approximate_solve
+from ..certificates.in_balls import approximate_solve
 from ..route import MAX_STEPS, Route
+from .six_s_balls import SeriesBalls
 
 # Each of some six steps in a weak direction is followed by a few in the strong ones.
 _DAMPED_STEPS = 40
@@ -24,7 +25,7 @@ class PreciseHomotopy:
     is harder to notice.
     """
 
-    def __init__(self, route: Route, bits: int, depth: float = 0.0, damped: bool = False) -> None:
+    def __init__(self, route: Route, bits: int, damped: bool, depth: float) -> None:
         self.newton_steps, self.max_steps = 8, MAX_STEPS
         self.floor, self.goal = max(2.0 ** (-bits / 2), 1e-300), max(2.0 ** (-bits / 8), 1e-200)
         if damped:
@@ -33,14 +34,6 @@ class PreciseHomotopy:
         self._end = np.array(route.mantissas())
         self._slope = route.start.astype(object) - self._end
         self._logs = np.array([acb(log) for log in route.logs.tolist()])
-
-    def time_of(self, tau: np.ndarray) -> np.ndarray:
-        """The tracker's time σ at τ."""
-        return np.log1p(tau * np.expm1(self._depth)) / self._depth if self._depth else tau
-
-    def tau_of(self, times: np.ndarray) -> np.ndarray:
-        """τ at the tracker's time σ."""
-        return np.expm1(self._depth * times) / np.expm1(self._depth) if self._depth else times
 
     def copy(self, points: np.ndarray) -> np.ndarray:
         # Left alone, the radii of the balls would grow from step to step.
@@ -51,7 +44,7 @@ class PreciseHomotopy:
         systems[:] = [self._at(arb(time)) for time in times.tolist()]
         return systems
 
-    def _at(self, time: arb) -> tuple[BallSystem, acb_series, acb_series]:
+    def _at(self, time: arb) -> tuple[SeriesBalls, acb_series, acb_series]:
         s, tau, pace = self._s, time, arb(1)
         if self._depth:
             whole = arb(self._depth).expm1()
@@ -63,7 +56,7 @@ class PreciseHomotopy:
         head = acb_series(list(pi[:s]), prec=s)
         a = (head.log() / 3).exp()
         a_dot = acb_series((a * pi_dot / (3 * head)).coeffs(), prec=5 * s)
-        return BallSystem(list(pi), [a[k] for k in range(s)]), pi_dot, a_dot
+        return SeriesBalls(list(pi), [a[k] for k in range(s)]), pi_dot, a_dot
 
     def newton(
         self, systems: np.ndarray, lanes: Any, points: np.ndarray, tangent: bool

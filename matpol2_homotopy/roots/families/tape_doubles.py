@@ -1,85 +1,133 @@
-"""A chain's system in twice double precision, for the tracker and for Krawczyk's test."""
+"""Equations on a tape in twice double precision, for the tracker and for Krawczyk's test."""
 
+from collections.abc import Sequence
 from functools import cache
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from ...algebra.chains.addition import Pairs
-from ...algebra.chains.system import ChainSystem, reduction
+from ...algebra.system import SquareSystem
 from ...algebra.tape import ONE, ZERO
 from ...arithmetic.double_double import high_and_low
 from ...kernels.doubled import ROUNDED, DoubledTape
-from ..certificates.in_doubles import DoubleSystem
+from ..columns import UNDERFLOW, UPWARDS, apply
+from ..interface import Lanes
 from ..route import Route, RouteInDoubles
+from .tape import Formulas
+
+_CAREFUL_STEPS = 15  # times the usual number, as a few paths creep along narrow, curved valleys
+_NEWTON_STEPS = 3  # enough for the tracker's ends; a rougher point is left to FLINT
+
+
+class _NewtonTapes(NamedTuple):
+    #: Gives minus the Newton step.
+    step: DoubledTape
+    #: Gives that, and then −du/dτ.
+    step_and_tangent: DoubledTape
+
+
+class _ProofTapes(NamedTuple):
+    values: DoubledTape
+    jacobian_by_rows: DoubledTape
+    inverse_by_columns: DoubledTape
 
 
 @cache
-def _newton_tapes(pairs: Pairs, careful: bool) -> tuple[DoubledTape, ...]:
-    """Minus the Newton step; and that with −du/dτ. In haste, only the residual is doubled."""
-    of = reduction(pairs)
-    rows = zip(of.jacobian, of.equations, of.drift, strict=True)
-    step, slope = of.tape.solve([[*row, value, drift] for row, value, drift in rows])
-    fine = () if careful else of.equations
-    cases = (of.inputs, step), (of.inputs + of.rates, step + slope)
-    return tuple(DoubledTape(of.tape, *case, fine) for case in cases)
+def _newton_tapes(formulas: Formulas, careful: bool) -> _NewtonTapes:
+    """Return the tracker's tapes. In haste, only the residual has twice the precision."""
+    tape = formulas.tape
+    rows = zip(formulas.jacobian, formulas.equations, formulas.drift, strict=True)
+    step, tangent = tape.solve([[*row, value, drift] for row, value, drift in rows])
+    fine = () if careful else formulas.equations
+    return _NewtonTapes(
+        DoubledTape(tape, formulas.inputs, step, fine),
+        DoubledTape(tape, formulas.inputs + formulas.rates, step + tangent, fine),
+    )
 
 
 @cache
-def _proof_tapes(pairs: Pairs) -> tuple[DoubledTape, ...]:
-    """F, F′ by rows, and F′⁻¹ by columns."""
-    of = reduction(pairs)
-    units = np.where(np.eye(len(of.unknowns)), ONE, ZERO).tolist()
-    inverse = of.tape.solve([a + b for a, b in zip(of.jacobian, units, strict=True)])
-    cases = [of.equations], of.jacobian, inverse
-    return tuple(DoubledTape(of.tape, of.inputs, np.ravel(case).tolist()) for case in cases)
+def _proof_tapes(formulas: Formulas) -> _ProofTapes:
+    """Return the tapes that Krawczyk's test needs."""
+
+    def compiled(rows: Sequence[Sequence[int]]) -> DoubledTape:
+        return DoubledTape(formulas.tape, formulas.inputs, [slot for row in rows for slot in row])
+
+    identity = np.where(np.eye(len(formulas.equations)), ONE, ZERO).tolist()
+    augmented = [row + unit for row, unit in zip(formulas.jacobian, identity, strict=True)]
+    inverse = formulas.tape.solve(augmented)
+    return _ProofTapes(
+        compiled([formulas.equations]), compiled(formulas.jacobian), compiled(inverse)
+    )
 
 
 class TapeHomotopy(RouteInDoubles):
-    """All paths at once. A few creep along narrow, curved valleys, so care allows many steps."""
+    """A route for all paths at once, whose Newton steps come from compiled tapes."""
 
-    def __init__(self, route: Route, pairs: Pairs, careful: bool) -> None:
+    def __init__(self, formulas: Formulas, route: Route, careful: bool) -> None:
         super().__init__(route)
-        self._tapes = _newton_tapes(pairs, careful)
-        self.max_steps *= 15 if careful else 1
+        self._tapes = _newton_tapes(formulas, careful)
+        if careful:
+            self.max_steps *= _CAREFUL_STEPS
 
     def at(self, times: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return π and dπ/dτ at each time."""
         return self._parameters(times, np.exp((1 - times) * self._logs))
 
     def newton(
-        self, systems: tuple[np.ndarray, ...], lanes: Any, points: np.ndarray, tangent: bool
+        self,
+        systems: tuple[np.ndarray, np.ndarray],
+        lanes: Lanes,
+        points: np.ndarray,
+        tangent: bool,
     ) -> tuple[np.ndarray, np.ndarray]:
-        inputs = np.concatenate([points, *(array[:, lanes] for array in systems[: 1 + tangent])])
-        solution = -self._tapes[tangent](inputs)[0]
+        """Return the Newton steps in those lanes of `systems`, and du/dτ if `tangent` is set."""
+        pi, pi_dot = systems
+        if tangent:
+            inputs = np.concatenate([points, pi[:, lanes], pi_dot[:, lanes]])
+            solution = -self._tapes.step_and_tangent(inputs)[0]
+        else:
+            solution = -self._tapes.step(np.concatenate([points, pi[:, lanes]]))[0]
         return solution[: len(points)], solution[-len(points) :]
 
 
-class TapeDoubles(DoubleSystem):
-    """The same test, with the values and their error bounds from the tape."""
+class TapeDoubles:
+    """One system at the columns of an array, with the bounds on its errors that the tape gives."""
 
-    # Bounds grow much faster than errors along a tape, so the centre is still as good.
+    # Bounds grow much faster than errors along a tape, so the centre of such a box is still good.
     accuracy = 2.0**-54
 
-    def __init__(self, system: ChainSystem) -> None:
-        self._s, (self._pi, self._pi_low) = system.s, high_and_low(system.pi)
-        self._values, self._descent, self._inverse = _proof_tapes(system.pairs)
+    def __init__(self, formulas: Formulas, system: SquareSystem) -> None:
+        self._pi, self._pi_low = high_and_low(system.pi)
+        self._tapes = _proof_tapes(formulas)
 
     def polish(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        for _ in range(self.newton_steps):
-            inverse = -self._run(self._inverse, x)[0].reshape(self._s, *x.shape).swapaxes(0, 1)
-            x = x + (inverse * self.values(x)[0]).sum(axis=1)
+        """Return the doubles nearest to the roots, and about −F′⁻¹ at each. Nothing is proved."""
+        for _ in range(_NEWTON_STEPS):
+            columns, _errors = self._run(self._tapes.inverse_by_columns, x)
+            inverse = -columns.reshape(len(x), *x.shape).swapaxes(0, 1)
+            x = x + apply(inverse, self.values(x)[0])
         return x, inverse
 
     def values(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return self._run(self._values, x)
+        """Return F(x), and a bound on its error."""
+        return self._run(self._tapes.values, x)
 
     def descent(self, x: np.ndarray, radii: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        jacobian, error = self._run(self._descent, x, radii)
-        return -jacobian.reshape(self._s, *x.shape), error.reshape(self._s, *x.shape)
+        """Return −F′(x), and a bound on its distance from −F′(z) wherever |z − x| ≤ radii."""
+        jacobian, error = self._run(self._tapes.jacobian_by_rows, x, radii)
+        shape = (len(x), *x.shape)
+        return -jacobian.reshape(shape), error.reshape(shape)
 
-    def _run(self, tape: DoubledTape, x: np.ndarray, radii: Any = 0) -> tuple[Any, Any]:
-        parts = np.zeros((3, self._s + len(self._pi), x.shape[1]), complex)
-        parts[0, : self._s], parts[2, : self._s] = x, radii
-        parts[:, self._s :] = self._pi, self._pi_low, ROUNDED * abs(self._pi) + 2.0**-500
-        high, low, radius = tape(*parts)
-        return high, (radius.real + abs(low)) * (1 + 2.0**-40)
+    def _run(
+        self, tape: DoubledTape, x: np.ndarray, radii: np.ndarray | float = 0.0
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return the tape's outputs at x, and bounds on their distance from those on the discs."""
+        n, count = x.shape
+        highs, lows, spreads = np.zeros((3, n + len(self._pi), count), complex)
+        highs[:n] = x
+        spreads[:n] = radii
+        highs[n:] = self._pi
+        lows[n:] = self._pi_low
+        spreads[n:] = ROUNDED * abs(self._pi) + UNDERFLOW
+        high, low, radius = tape(highs, lows, spreads)
+        return high, (radius.real + abs(low)) * UPWARDS

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..route import Homotopy
+from ..interface import Homotopy
 
 
 class Pace(NamedTuple):
