@@ -1,12 +1,14 @@
 """Exact ways to put a polynomial together from simpler ones, and what each costs.
 
 A recipe is a tree. Its leaves have no structure: each is evaluated directly, or by a nested scheme
-once the search has found one.
+once the search has found one. For example, exp's Taylor polynomial in x² is a `Sparse` recipe with
+stride 2, whose outer recipe is the `Leaf` of that Taylor polynomial.
 """
 
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
@@ -20,21 +22,47 @@ from .search import Solution
 from .series import ExactSeries
 from .writer import Terms, Writer, power_steps
 
+#: The products that a leaf is taken to cost: as things stand, or as the search may bring them.
 LeafCost = Callable[[ExactSeries], int]
+#: The nested schemes that have been found for some of the leaves.
 Solutions = Mapping[ExactSeries, Solution]
 #: Each leaf with the log of a bound on its argument.
 Leaves = Iterator[tuple[ExactSeries, float]]
 
 
 def direct_cost(series: ExactSeries) -> int:
-    """The products of PS, or of forming every power that is present if those are fewer."""
-    cost, exponents = ps_products(series.degree), series.exponents
-    is_sparse = not series.chebyshev and len(exponents) <= cost + 1
-    return min(cost, len(power_steps(exponents))) if is_sparse else cost
+    """Return the products of PS, or of forming every power that is present if those are fewer."""
+    cost = ps_products(series.degree)
+    if series.chebyshev or len(series.exponents) > cost + 1:
+        return cost
+    return min(cost, len(power_steps(series.exponents)))
+
+
+class Recipe(ABC):
+    """One node of the tree, which stands for a polynomial in x."""
+
+    @property
+    @abstractmethod
+    def label(self) -> str:
+        """What a scheme's notes call it."""
+
+    @abstractmethod
+    def cost(self, leaf_cost: LeafCost) -> int:
+        """Return its products, given those of each leaf."""
+
+    @abstractmethod
+    def leaves(self, log_radius: float) -> Leaves:
+        """Yield each leaf with the log of a bound on its argument, given that for x."""
+
+    @abstractmethod
+    def write(self, writer: Writer, x: str, solutions: Solutions) -> Terms:
+        """Write the steps that evaluate it at the node x, and return its value."""
 
 
 @dataclass(frozen=True)
-class Leaf:
+class Leaf(Recipe):
+    """A series that is not split: it is nested if a solution is known, and else evaluated by PS."""
+
     series: ExactSeries
     label = "every power"
 
@@ -56,8 +84,10 @@ class Leaf:
         if self.is_flat:
             return writer.flat(series, x)
         s = ps_block(series.degree)
-        power = [(1, [writer.term(x, k) for k in range(s + 1)][-1])]
-        *tail, top = series.pieces([s] * (math.ceil(series.degree / s) - 1), 1)
+        stored = [writer.term(x, k) for k in range(s + 1)]
+        power = [(1, stored[s])]
+        blocks = math.ceil(series.degree / s)
+        *tail, top = series.pieces([s] * (blocks - 1), cores=1)
         value = writer.flat(top, x)
         for piece in reversed(tail):
             value = writer.times(value, power, writer.flat(piece, x))
@@ -65,8 +95,8 @@ class Leaf:
 
 
 @dataclass(frozen=True)
-class Binomial:
-    """constant + size·((1 + slope·x)^exponent − 1)"""
+class Binomial(Recipe):
+    """The polynomial constant + size·((1 + slope·x)^exponent − 1)."""
 
     constant: Exact
     size: Exact
@@ -90,8 +120,8 @@ class Binomial:
 
 
 @dataclass(frozen=True)
-class Sparse:
-    """factor(x) · outer(x^stride) + rest(x), where factor and rest have few terms."""
+class Sparse(Recipe):
+    """The polynomial factor(x)·outer(x^stride) + rest(x), where factor and rest have few terms."""
 
     factor: ExactSeries
     outer: Recipe
@@ -102,29 +132,34 @@ class Sparse:
     def label(self) -> str:
         if len(self.factor.exponents) > 1 or self.stride == 1:
             return "sparse factors"
-        return f"a polynomial in {'T' if self.factor.chebyshev else 'x^'}{self.stride}"
+        if self.factor.chebyshev:
+            return f"a polynomial in T{self.stride}"
+        return f"a polynomial in x^{self.stride}"
 
     @property
     def _exponents(self) -> list[int]:
+        """The powers of x that must be formed."""
         return sorted({self.stride, *self.factor.exponents, *self.rest.exponents})
 
     def cost(self, leaf_cost: LeafCost) -> int:
-        powers = len(power_steps(self._exponents))
-        return powers + self.outer.cost(leaf_cost) + (self.factor.degree > 0)
+        products = len(power_steps(self._exponents)) + self.outer.cost(leaf_cost)
+        if self.factor.degree > 0:
+            products += 1
+        return products
 
     def leaves(self, log_radius: float) -> Leaves:
         return self.outer.leaves(self.stride * log_radius)
 
     def write(self, writer: Writer, x: str, solutions: Solutions) -> Terms:
-        for k in self._exponents:
+        for k in self._exponents:  # in the order that `cost` counted
             writer.term(x, k)
         outer = self.outer.write(writer, writer.term(x, self.stride), solutions)
         return writer.times(writer.flat(self.factor, x), outer, writer.flat(self.rest, x))
 
 
 @dataclass(frozen=True)
-class Composition:
-    """outer(inner(x)), where inner evaluates `argument`."""
+class Composition(Recipe):
+    """The polynomial outer(inner(x)), where the recipe `inner` evaluates the series `argument`."""
 
     outer: Recipe
     inner: Recipe
@@ -135,10 +170,10 @@ class Composition:
         return self.outer.cost(leaf_cost) + self.inner.cost(leaf_cost)
 
     def leaves(self, log_radius: float) -> Leaves:
-        terms = [
+        log_terms = [
             log_abs(self.argument.coefficients[k]) + k * log_radius for k in self.argument.exponents
         ]
-        yield from self.outer.leaves(float(np.logaddexp.reduce(terms)))
+        yield from self.outer.leaves(float(np.logaddexp.reduce(log_terms)))
         yield from self.inner.leaves(log_radius)
 
     def write(self, writer: Writer, x: str, solutions: Solutions) -> Terms:
@@ -147,20 +182,23 @@ class Composition:
 
 
 @dataclass(frozen=True)
-class Factored:
-    """size times the factors"""
+class Factored(Recipe):
+    """The product of the number `size` and the factors."""
 
     size: Exact
     factors: tuple[Recipe, ...]
     label = "a product of factors"
 
     def cost(self, leaf_cost: LeafCost) -> int:
-        total, powers = len(self.factors) - 1, {1}
+        total = len(self.factors) - 1
+        known_powers = {1}
         for factor in self.factors:
             cost = factor.cost(leaf_cost)
             if isinstance(factor, Leaf) and cost == direct_cost(factor.series) and factor.is_flat:
-                steps = power_steps(factor.series.exponents, powers)  # sparse factors share them
-                cost, powers = len(steps), powers.union(map(sum, steps))
+                # Sparse factors share their powers.
+                steps = power_steps(factor.series.exponents, known_powers)
+                known_powers.update(i + j for i, j in steps)
+                cost = len(steps)
             total += cost
         return total
 
@@ -173,6 +211,3 @@ class Factored:
         for factor in self.factors:
             value = writer.times(value, factor.write(writer, x, solutions))
         return value
-
-
-Recipe = Leaf | Binomial | Sparse | Composition | Factored

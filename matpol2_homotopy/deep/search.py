@@ -17,13 +17,21 @@ from .starts import Outcome, RandomStart, compile_kernels, run_starts
 
 #: Work is counted in units of about a second on one core. A longer round shares out better between
 #: processes, and a shorter one learns sooner.
-_ROUND, _LEAST_STARTS, _MOST_STARTS = 0.25, 4, 64
-#: Of the starts, this share repeats one of the best chains, and this share varies the end of one.
-_FAVOURITES, _REPEATED, _VARIED = 8, 0.35, 0.25
+_ROUND_WORK = 0.25
+_LEAST_STARTS = 4
+_MOST_STARTS = 64
+_USUAL_STEPS = 100  # of a start, for planning a round
+_STEPS_A_DRAW = 10  # that drawing a chain is charged as
+_WORK_A_START = 5e-4  # besides that of its steps
+
+_FAVOURITES = 8  # the best chains so far
+_REPEATED_SHARE = 0.35  # of the starts, which take a favourite again
+_VARIED_SHARE = 0.25  # which take a favourite with a new end
 #: Each start that brings nothing better costs its chain 5% in rank, so that others get their turn.
 _FATIGUE = 0.05
 #: The share of positive starts. They suit series that decay, and orthogonal ones an interval.
-_POSITIVE = {False: 0.8, True: 0.15}
+_POSITIVE_IN_POWERS = 0.8
+_POSITIVE_ON_AN_INTERVAL = 0.15
 _MISSED_DRAWS = 4  # after which a layout that has never had a chain is dropped
 
 
@@ -32,14 +40,14 @@ class Solution(NamedTuple):
 
     layout: Layout
     chain: Chain
-    #: From the lowest, with the weights of each.
+    #: The cores from the lowest, and the weights of each.
     cores: tuple[ScaledCore, ...]
     weights: tuple[np.ndarray, ...]
     growth: float
 
 
 class _Choice(NamedTuple):
-    """All of a start but its seed."""
+    """Everything that defines a start, except its seed."""
 
     layout: Layout
     chain: Chain
@@ -53,12 +61,14 @@ class NestedSearch:
     series: ExactSeries
     layouts: list[Layout]
     yardstick: Yardstick
+    #: The largest growth that is acceptable.
     limit: float
     rng: random.Random
+    #: The starts that have run, the work that they took, and the least growth that they reached.
     starts: int = 0
     spent: float = 0.0
     least_growth: float = math.inf
-    #: Lower is better.
+    #: How well each choice has done; lower is better.
     _ranks: dict[_Choice, float] = field(default_factory=dict)
     _cores: dict[Layout, Cores] = field(default_factory=dict)
     _missed_draws: Counter[Layout] = field(default_factory=Counter)
@@ -70,66 +80,87 @@ class NestedSearch:
         if starts and not self.starts:
             compile_kernels(starts[0].goals[0].coefficients.dtype, work)
         # The caller reports progress, by the round and not by the batch.
-        batches = Work(work.executor, work.deadline).map(
-            "", run_starts, starts, len(starts) // 8 + 1
-        )
+        silent = Work(work.executor, work.deadline)
+        batches = silent.map("", run_starts, starts, size=len(starts) // 8 + 1)
         outcomes = [outcome for batch in batches for outcome in batch]
         found = [self._record(*pair) for pair in zip(choices, outcomes, strict=True)]
         return sorted(filter(None, found), key=lambda solution: solution.growth)
 
     def _step_cost(self, layout: Layout) -> float:
-        """The work of a Jacobian and its factorisation: a fit to times from degree 12 to 144."""
-        plain = 6e-6 + 1.2e-8 * layout.degree**2 + 2e-10 * layout.degree**3
-        return plain * (1 + self.series.chebyshev) * (1 if self.series.is_real else 2)
+        """Return the work of a Jacobian and its factorisation, as timed from degree 12 to 144."""
+        cost = 6e-6 + 1.2e-8 * layout.degree**2 + 2e-10 * layout.degree**3
+        if self.series.chebyshev:
+            cost *= 2
+        if not self.series.is_real:
+            cost *= 2
+        return cost
 
     def _next_choices(self) -> list[_Choice]:
-        choices, cost = list[_Choice](), 0.0
+        """Choose starts until they make a round's work, within the limits on their number."""
         favourites = sorted(self._ranks, key=self._ranks.__getitem__)[:_FAVOURITES]
-        while self.layouts and len(choices) < (_MOST_STARTS if cost < _ROUND else _LEAST_STARTS):
-            chance = self.rng.random() if favourites else 1
-            choice: _Choice | None
-            if chance < _REPEATED:
-                choice = self.rng.choice(favourites)
-            elif chance < _REPEATED + _VARIED:
-                layout, chain, _ = self.rng.choice(favourites)
-                choice = self._drawn(layout, chain.pairs[: self.rng.randrange(layout.pairs)])
-            else:
-                # Small cores are the quickest, and a long tail takes a series' steepest part.
-                odds = [(x.cores * x.degree) ** -4.0 * x.degree**-2.0 for x in self.layouts]
-                choice = self._drawn(self.rng.choices(self.layouts, odds)[0], ())
+        choices: list[_Choice] = []
+        expected_work = 0.0
+        while self.layouts and len(choices) < _MOST_STARTS:
+            if expected_work >= _ROUND_WORK and len(choices) >= _LEAST_STARTS:
+                break
+            choice = self._choose(favourites)
             if choice:
                 choices.append(choice)
-                cost += 100 * choice.layout.cores * self._step_cost(choice.layout)
+                layout = choice.layout
+                expected_work += _USUAL_STEPS * layout.cores * self._step_cost(layout)
         return choices
 
-    def _drawn(self, layout: Layout, first_pairs: tuple[tuple[int, int], ...]) -> _Choice | None:
+    def _choose(self, favourites: list[_Choice]) -> _Choice | None:
+        """Repeat a favourite, vary one, or draw afresh. Return None if the draw fails."""
+        if favourites:
+            chance = self.rng.random()
+            if chance < _REPEATED_SHARE:
+                return self.rng.choice(favourites)
+            if chance < _REPEATED_SHARE + _VARIED_SHARE:
+                favourite = self.rng.choice(favourites)
+                kept = self.rng.randrange(favourite.layout.pairs)
+                return self._draw(favourite.layout, favourite.chain.pairs[:kept])
+        # Small cores are the quickest, and a long tail takes a series' steepest part.
+        odds = [(x.cores * x.degree) ** -4.0 * x.degree**-2.0 for x in self.layouts]
+        (layout,) = self.rng.choices(self.layouts, odds)
+        return self._draw(layout, ())
+
+    def _draw(self, layout: Layout, first_pairs: tuple[tuple[int, int], ...]) -> _Choice | None:
+        """Complete a chain at random. A layout that proves hopeless is dropped."""
         chain = draw(Chain(layout.s, first_pairs), layout.pairs, layout.degree, self.rng)
-        self.spent += 10 * self._step_cost(layout)
-        if layout not in self._cores:
-            if not (cores := chain and make_cores(self.series, layout, self.yardstick)):
+        self.spent += _STEPS_A_DRAW * self._step_cost(layout)
+        if chain is None:
+            if layout not in self._cores:
                 self._missed_draws[layout] += 1
-                if chain or self._missed_draws[layout] == _MISSED_DRAWS:
+                if self._missed_draws[layout] == _MISSED_DRAWS:
                     self.layouts.remove(layout)
+            return None
+        if layout not in self._cores:
+            cores = make_cores(self.series, layout, self.yardstick)
+            if cores is None:
+                self.layouts.remove(layout)
                 return None
             self._cores[layout] = cores
-        return chain and _Choice(
-            layout, chain, self.rng.random() < _POSITIVE[self.series.chebyshev]
-        )
+        share = _POSITIVE_ON_AN_INTERVAL if self.series.chebyshev else _POSITIVE_IN_POWERS
+        return _Choice(layout, chain, positive=self.rng.random() < share)
 
     def _start(self, choice: _Choice) -> RandomStart:
+        """Give a choice its seed and its goals, which is all that a worker needs."""
         cores, rest = self._cores[choice.layout]
-        goals, seed = tuple(core.goal for core in cores), self.rng.getrandbits(64)
+        goals = tuple(core.goal for core in cores)
+        seed = self.rng.getrandbits(64)
         patient = choice in self._ranks
         return RandomStart(choice.chain, goals, rest, seed, choice.positive, patient, self.limit)
 
     def _record(self, choice: _Choice, outcome: Outcome) -> Solution | None:
-        layout, chain, _ = choice
+        """Count a start's work and rank its choice. Return its solution, if it has one."""
         self.starts += 1
-        self.spent += 5e-4 + outcome.steps * self._step_cost(layout)
+        self.spent += _WORK_A_START + outcome.steps * self._step_cost(choice.layout)
         # A near miss ranks with a solution of growth 1e4 or so.
         rank = math.log(outcome.growth) if outcome.weights else 12 + math.log(outcome.miss) / 4
         self._ranks[choice] = min(rank, self._ranks.get(choice, math.inf) + _FATIGUE)
         if not outcome.weights:
             return None
         self.least_growth = min(self.least_growth, outcome.growth)
-        return Solution(layout, chain, self._cores[layout].cores, outcome.weights, outcome.growth)
+        cores = self._cores[choice.layout].cores
+        return Solution(choice.layout, choice.chain, cores, outcome.weights, outcome.growth)

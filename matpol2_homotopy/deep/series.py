@@ -12,7 +12,10 @@ from ..arithmetic.exact import Exact
 
 @dataclass(frozen=True)
 class ExactSeries:
-    """Σ c_k x^k, or Σ c_k T_k(x) on [−1, 1]."""
+    """Σ c_k x^k, or Σ c_k T_k(x) on [−1, 1], as the search splits it.
+
+    Unlike a `BasisSeries`, it has no interval: its x may be any node of a program.
+    """
 
     coefficients: tuple[Exact, ...]
     chebyshev: bool = False
@@ -23,6 +26,7 @@ class ExactSeries:
 
     @property
     def degree(self) -> int:
+        """The k of the last coefficient, which is zero in some pieces of a division."""
         return len(self.coefficients) - 1
 
     @cached_property
@@ -32,39 +36,52 @@ class ExactSeries:
 
     @cached_property
     def is_real(self) -> bool:
+        """Whether every coefficient is real."""
         return not any(c.imag for c in self.coefficients)
 
     def like(self, coefficients: Iterable[Exact]) -> ExactSeries:
-        """Other coefficients in the same basis, without trailing zeros."""
+        """Return a series with other coefficients in the same basis, without trailing zeros."""
         values = list(coefficients)
         while values and not values[-1]:
             values.pop()
         return ExactSeries(tuple(values), self.chebyshev)
 
     def divided(self, width: int, keep_constant: bool = True) -> tuple[ExactSeries, ExactSeries]:
-        """Q and R in Q·x^width + R, or in Q·T_width + R.
+        """Return Q and R in Q·x^width + R, or in Q·T_width + R.
 
         R has a degree below `width`, unless it takes over Q's constant as its top term.
+
+        For example, T_3 + T_2 is (2·T_1 + 1)·T_2 − T_1:
+
+        >>> quotient, remainder = ExactSeries((0, 0, 1, 1), chebyshev=True).divided(2)
+        >>> quotient.coefficients, remainder.coefficients
+        ((1, 2), (0, -1))
         """
-        rest = list(self.coefficients)
-        for k in range(self.degree, width, -1) if self.chebyshev else ():
-            # T_k = 2·T_(k−w)·T_w − T_|k−2w|
-            rest[abs(k - 2 * width)] -= rest[k]
-            rest[k] *= 2
-        quotient, remainder = rest[width:], rest[: width + (not keep_constant)]
+        terms = list(self.coefficients)
+        if self.chebyshev:
+            for k in range(self.degree, width, -1):
+                # T_k = 2·T_(k−w)·T_w − T_|k−2w|
+                terms[abs(k - 2 * width)] -= terms[k]
+                terms[k] *= 2
+        quotient = terms[width:]
+        remainder = terms[:width]
         if not keep_constant:
+            remainder.append(quotient[0])
             quotient[0] = Fraction(0)
-        return ExactSeries(tuple(quotient), self.chebyshev), ExactSeries(
-            tuple(remainder), self.chebyshev
+        return (
+            ExactSeries(tuple(quotient), self.chebyshev),
+            ExactSeries(tuple(remainder), self.chebyshev),
         )
 
     def pieces(self, widths: list[int], cores: int) -> list[ExactSeries]:
-        """The pieces of Horner's rule with these multipliers, from the lowest to the highest.
+        """Return the pieces of Horner's rule with these multipliers, from the lowest up.
 
-        The last `cores` of them all get the same degree.
+        The last `cores` of them all get the same degree, as each takes the next one's constant.
         """
-        rest, pieces = self, []
+        tail_length = len(widths) + 1 - cores
+        rest = self
+        pieces = []
         for i, width in enumerate(widths):
-            rest, piece = rest.divided(width, keep_constant=i <= len(widths) - cores)
+            rest, piece = rest.divided(width, keep_constant=i < tail_length)
             pieces.append(piece)
         return [*pieces, rest]
