@@ -12,8 +12,9 @@ import pytest
 from support import U, assert_expands, horner, planned, run_counted, slow
 
 from matpol2_homotopy import Interrupted, export, load, plan, save
+from matpol2_homotopy.algebra.chains.addition import Chain
+from matpol2_homotopy.algebra.chains.full_rank import has_full_rank
 from matpol2_homotopy.deep import kernel
-from matpol2_homotopy.deep.chains import Chain, has_full_rank
 from matpol2_homotopy.deep.layouts import layouts
 from matpol2_homotopy.deep.starts import shape_of
 

@@ -13,7 +13,7 @@ import numpy as np
 from flint import acb
 
 from ..algebra.chains.addition import Pairs
-from ..algebra.chains.spaces import Coordinate
+from ..algebra.chains.coordinates import OpenWeight, Role
 from ..algebra.chains.system import ChainSystem, reduction
 from ..arithmetic.balls import snap, to_ball
 from ..kernels.doubled import DoubledTape
@@ -44,7 +44,7 @@ def scheme_of_root(
         pi = list(map(to_ball, system.pi))
         values = map(snap, of.run(list(of.values.values()), [*refined.box, *pi], to_ball))
         known = {
-            c.name: x.sqrt() if c.letter == "v" else x
+            c.name: x.sqrt() if c.role is Role.SQUARE else x
             for c, x in zip(of.values, values, strict=True)
         }
         real = root.real and all(x.imag.is_zero() for x in known.values())
@@ -131,6 +131,6 @@ def _least_growth(pairs: Pairs, given: np.ndarray, real: bool) -> list[complex]:
     return _weights_at(best.x, free).tolist()
 
 
-def _weights_at(t: np.ndarray, free: Sequence[Coordinate]) -> np.ndarray:
+def _weights_at(t: np.ndarray, free: Sequence[OpenWeight]) -> np.ndarray:
     parts = np.sinh(t) / 64
     return parts[: len(free)] + (1j * parts[len(free) :] if len(t) > len(free) else 0j)

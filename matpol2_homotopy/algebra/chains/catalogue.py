@@ -1,28 +1,38 @@
 """The chains of full rank, their names, and what is known of their roots."""
 
 import itertools
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...base.errors import InputError
 from ...base.limits import MAX_DEGREE, quoted, whole_number
 from .addition import Chain, Pairs, freedom, spans_its_degree
-from .system import reduction
+from .reduction import reduction
 
 MAX_PRODUCTS = 7
 
-#: The roots of a random polynomial, and whether Gröbner bases modulo two primes prove that there
-#: are no more. benchmarks/chains.py counts them again.
+
+class GenericCount(NamedTuple):
+    """How many roots almost every polynomial has in one chain."""
+
+    roots: int | None
+    #: Whether Gröbner bases modulo two primes, or linear equations, show that there are no more.
+    proved: bool
+
+
+#: The counts that are known, by the chain's name. benchmarks/chains.py makes them again.
 COUNTS = {
-    "1,2,3,6,7,12,24": (18, True),
-    "1,2,3,6,12,24,25": (28, True),
-    "1,2,3,6,7,13,26": (72, True),
-    "1,2,3,6,12,24,30": (1020, True),
-    "1,2,3,6,12,18,30": (11398, False),
+    "1,2,3,6,7,12,24": GenericCount(18, proved=True),
+    "1,2,3,6,12,24,25": GenericCount(28, proved=True),
+    "1,2,3,6,7,13,26": GenericCount(72, proved=True),
+    "1,2,3,6,12,24,30": GenericCount(1020, proved=True),
+    "1,2,3,6,12,18,30": GenericCount(11398, proved=False),
 }
+_UNKNOWN = GenericCount(None, proved=False)
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,7 +59,7 @@ class AdditionChain:
 
     @property
     def degrees(self) -> tuple[int, ...]:
-        """Of the argument, and then of each product."""
+        """The degree of the argument, which is 1, and then that of each product."""
         return tuple(Chain(1, self.pairs).degrees[1:])
 
     @property
@@ -59,29 +69,36 @@ class AdditionChain:
 
     @property
     def dimension(self) -> int:
-        """Of the roots of almost every polynomial. `solve` needs 0, which means finitely many."""
-        return freedom(self.pairs) + self.products + 1 - self.degrees[-1]
+        """The dimension of almost every polynomial's set of roots. `solve` needs 0."""
+        weights_in_result = self.products + 1
+        return freedom(self.pairs) + weights_in_result - self.degrees[-1]
 
     @property
     def roots(self) -> int | None:
-        """How many almost every polynomial has, where that is finite and known."""
-        return self._count[0]
+        """How many roots almost every polynomial has, where that is finite and known."""
+        return self._count.roots
 
     @property
     def proved(self) -> bool:
         """Whether no polynomial has more isolated roots. If not, `roots` is from monodromy."""
-        return self._count[1]
+        return self._count.proved
 
     @property
-    def _count(self) -> tuple[int | None, bool]:
-        linear = not self.dimension and not reduction(self.pairs).levels
-        return (1, True) if linear else COUNTS.get(str(self), (None, False))
+    def _count(self) -> GenericCount:
+        if self.dimension == 0 and not reduction(self.pairs).levels:
+            return GenericCount(1, proved=True)
+        return COUNTS.get(str(self), _UNKNOWN)
 
     def __str__(self) -> str:
-        degrees, usual = (0, *self.degrees), _variants(self.degrees)[0].pairs
-        sums = zip(self.pairs, usual, degrees[2:], strict=True)
-        words = (f"{d}" if x == y else f"{degrees[x[0]]}+{degrees[x[1]]}" for x, y, d in sums)
-        return ",".join(["1", *words])
+        degrees = (0, *self.degrees)
+        usual_pairs = _variants(self.degrees)[0].pairs
+        words = ["1"]
+        for (i, j), usual in zip(self.pairs, usual_pairs, strict=True):
+            if (i, j) == usual:
+                words.append(str(degrees[i] + degrees[j]))
+            else:
+                words.append(f"{degrees[i]}+{degrees[j]}")
+        return ",".join(words)
 
     def __repr__(self) -> str:
         return f"<AdditionChain: {self}>"
@@ -89,15 +106,21 @@ class AdditionChain:
 
 @lru_cache(maxsize=2**10)
 def _variants(degrees: tuple[int, ...]) -> list[AdditionChain]:
-    """Those of full rank, from the least dimension and the most even factors."""
+    """Return the chains of full rank with these degrees, the usual one first.
+
+    That has the least dimension, and then the most even factors.
+    """
     places = list(enumerate(degrees, 1))
-    ways = [[(i, j) for i, a in places for j, b in places[:i] if a + b == d] for d in degrees[1:]]
-    found = map(AdditionChain, filter(spans_its_degree, itertools.product(*ways)))
+    ways = [
+        [(i, j) for i, a in places for j, b in places[:i] if a + b == total]
+        for total in degrees[1:]
+    ]
+    found = [AdditionChain(pairs) for pairs in itertools.product(*ways) if spans_its_degree(pairs)]
     return sorted(found, key=lambda chain: chain.dimension)
 
 
 def _rising(degrees: tuple[int, ...], degree: int, left: int) -> Iterator[tuple[int, ...]]:
-    """Every way to go on to that degree in `left` more sums."""
+    """Yield every way to go on to that degree in `left` more sums."""
     if not left:
         yield degrees
         return
@@ -112,14 +135,14 @@ def chains(degree: int, products: int | None = None) -> list[AdditionChain]:
     Parameters
     ----------
     degree : int
-        Of the polynomial.
+        The degree of the polynomial.
     products : int, optional
-        From 1 to 7. By default, the fewest for which there is a chain.
+        The number of products, from 1 to 7. By default, the fewest for which there is a chain.
 
     Returns
     -------
     list of AdditionChain
-        From the least dimension, and then the fewest roots. It is empty if there is none.
+        The chains, from the least dimension and then the fewest roots. There may be none.
 
     Raises
     ------
@@ -133,54 +156,97 @@ def chains(degree: int, products: int | None = None) -> list[AdditionChain]:
     """
     degree = whole_number("the degree", degree, 1, MAX_DEGREE)
     if products is None:
-        return next(filter(None, (chains(degree, k + 1) for k in range(MAX_PRODUCTS))), [])
+        for fewest in range(1, MAX_PRODUCTS + 1):
+            if found := chains(degree, fewest):
+                return found
+        return []
     products = whole_number("the number of products", products, 1, MAX_PRODUCTS)
-    found = [x for degrees in _rising((1,), degree, products) for x in _variants(degrees)]
-    return sorted(found, key=lambda x: (x.dimension, COUNTS.get(str(x), [float("inf")])[0]))
+    found = [chain for degrees in _rising((1,), degree, products) for chain in _variants(degrees)]
+    return sorted(found, key=_effort)
+
+
+def _effort(chain: AdditionChain) -> tuple[int, float]:
+    """Return a key that puts the chains first which are quickest to list."""
+    return chain.dimension, COUNTS.get(str(chain), _UNKNOWN).roots or math.inf
 
 
 def highest_chains(products: int) -> list[AdditionChain]:
-    """Those of the highest degree. It is at most the number of weights."""
+    """Return the chains of the highest degree that so many products reach with full rank."""
     products = whole_number("the number of products", products, 1, MAX_PRODUCTS)
-    return next(filter(None, (chains(d, products) for d in range(products**2 + 1, 1, -1))))
+    most_weights = products**2 + 1
+    return next(filter(None, (chains(degree, products) for degree in range(most_weights, 1, -1))))
+
+
+def cheapest_finite_chains(degree: int) -> list[AdditionChain]:
+    """Return the chains with finitely many roots and the fewest products, if there are any."""
+    for products in range(1, MAX_PRODUCTS + 1):
+        finite = [chain for chain in chains(degree, products) if chain.dimension == 0]
+        if finite:
+            return finite
+    return []
 
 
 def read_chain(given: Any) -> AdditionChain:
-    """A chain with finitely many roots, from itself, its degrees or its name."""
-    try:
-        text = given if isinstance(given, str | AdditionChain) else ",".join(map(str, given))
-    except TypeError:
-        text = repr(given)
-    words = re.split(r"\s*,\s*|\s+", str(text).strip(" ()[]"))
+    """Return a chain with finitely many roots, from itself, its degrees or its name."""
+    words = _words(given)
+    name = quoted(",".join(words))
+    # For each node its degree, or the degrees of its two factors.
+    parts = [sorted(map(int, word.split("+"))) for word in words]
+    degrees = tuple(map(sum, parts))
+    products = len(degrees) - 1
+    if not 1 <= products <= MAX_PRODUCTS:
+        raise InputError(f"the chain {name} must have from 1 to {MAX_PRODUCTS} products")
+    if degrees[0] != 1 or degrees not in _rising((1,), degrees[-1], products):
+        raise InputError(f"{name} is no chain: degrees rise from 1, each the sum of two before it")
+
+    chain = next((x for x in _variants(degrees) if _has_factors(x, parts[1:])), None)
+    if chain is None:
+        raise InputError(
+            f"the chain {name} lacks full rank, so almost no polynomial has a root in it"
+        )
+    if chain.dimension:
+        raise InputError(
+            f"the chain {name} has infinitely many roots, a set of dimension {chain.dimension}"
+        )
+    return chain
+
+
+def _words(given: Any) -> list[str]:
+    """Split a chain's name or its list of degrees into words, such as "12" and "18+6"."""
+    if isinstance(given, str | AdditionChain):
+        text = str(given)
+    else:
+        try:
+            text = ",".join(map(str, given))
+        except TypeError:
+            text = repr(given)
+    words = re.split(r"\s*,\s*|\s+", text.strip(" ()[]"))
     if not all(re.fullmatch(r"[0-9]{1,4}(\+[0-9]{1,4})?", word) for word in words):
         raise InputError(f"a chain is a list of degrees, such as 1,2,4,8, not {quoted(text)}")
-    name, sums = quoted(",".join(words)), [sorted(map(int, word.split("+"))) for word in words]
-    degrees = tuple(map(sum, sums))
-    if not 1 < len(degrees) <= MAX_PRODUCTS + 1:
-        raise InputError(f"the chain {name} must have from 1 to {MAX_PRODUCTS} products")
-    if degrees[0] != 1 or degrees not in _rising((1,), degrees[-1], len(degrees) - 1):
-        raise InputError(f"{name} is no chain: degrees rise from 1, each the sum of two before it")
-    for chain in _variants(degrees):
-        factors = ([degrees[j - 1], degrees[i - 1]] for i, j in chain.pairs)
-        if all(len(x) == 1 or x == y for x, y in zip(sums[1:], factors, strict=True)):
-            if chain.dimension:
-                size = f"a set of dimension {chain.dimension}"
-                raise InputError(f"the chain {name} has infinitely many roots, {size}")
-            return chain
-    raise InputError(f"the chain {name} lacks full rank, so almost no polynomial has a root in it")
+    return words
+
+
+def _has_factors(chain: AdditionChain, parts: list[list[int]]) -> bool:
+    """Tell whether each product that is spelled out as a sum has factors of those degrees."""
+    degrees = (0, *chain.degrees)
+    return all(
+        len(spelled) == 1 or spelled == [degrees[j], degrees[i]]
+        for spelled, (i, j) in zip(parts, chain.pairs, strict=True)
+    )
 
 
 def choose_chain(given: Any, degree: int) -> AdditionChain:
-    """`read_chain` for a polynomial of that degree. A refusal names the chains that would do."""
+    """Read a chain for a polynomial of that degree. A refusal names the chains that would do."""
     try:
-        if (chain := read_chain(given)).degrees[-1] == degree:
-            return chain
-        fault = f"the chain {chain} has degree {chain.degrees[-1]}, and the polynomial {degree}"
+        chain = read_chain(given)
     except InputError as error:
         fault = str(error)
-    for products in range(1, MAX_PRODUCTS + 1):
-        if names := [str(x) for x in chains(degree, products) if not x.dimension]:
-            raise InputError(f"{fault}; at degree {degree}, use {' or '.join(names)}")
+    else:
+        if chain.degrees[-1] == degree:
+            return chain
+        fault = f"the chain {chain} has degree {chain.degrees[-1]}, and the polynomial {degree}"
+    if others := cheapest_finite_chains(degree):
+        raise InputError(f"{fault}; at degree {degree}, use {' or '.join(map(str, others))}")
     raise InputError(
         f"{fault}; at degree {degree}, no chain of up to {MAX_PRODUCTS} products has finitely many "
         "roots, so use plan --deep"
