@@ -14,7 +14,7 @@ def right_panel(require, monkeypatch, tmp_path):
 
     def draw(plot, item):
         figures = []
-        monkeypatch.setattr(plots, "_save", lambda figure, _: figures.append(figure))
+        monkeypatch.setattr(plots, "save_figure", lambda figure, _: figures.append(figure))
         plot(item, tmp_path / "picture.png")
         return figures[0].axes[1]
 

@@ -11,17 +11,20 @@ from ..base.limits import MAX_DEGREE, positive_number, whole_number
 SHARE = 0.01
 #: The factor on a distance that was sampled, for what lies between the samples.
 MARGIN = 1.05
-#: For an expression that cancels, such as (exp(x) − 1)/x near 0.
+#: Extra bits for an expression that cancels, such as (exp(x) − 1)/x near 0.
 GUARD_BITS = 128
-#: Points of the error curve that is kept for a plot.
+#: The number of points in the error curve that is kept for a plot.
 CURVE_POINTS = 512
+
+_LEAST_TOLERANCE = 1e-150  # its square must be a float
 
 
 @dataclass(frozen=True)
 class Accuracy:
-    """At most one of `degree` and `requested` is given."""
+    """How accurate a fit must be. At most one of `degree` and `requested` is given."""
 
     degree: int | None
+    #: The tolerance that the user gave, if any.
     requested: float | None
     precision: Precision
     digits: int
@@ -37,18 +40,25 @@ class Accuracy:
             raise InputError(
                 "the tolerance is relative to the largest value, so it must be below 1"
             )
-        if self.requested < 1e-150:  # its square must be a float
-            raise InputError(f"the tolerance must be at least 1e-150, not {self.requested:g}")
-        if self.digits < (needed := math.ceil(3 - math.log10(self.requested))):
+        if self.requested < _LEAST_TOLERANCE:
+            raise InputError(
+                f"the tolerance must be at least {_LEAST_TOLERANCE:g}, not {self.requested:g}"
+            )
+        needed = math.ceil(3 - math.log10(self.requested))
+        if self.digits < needed:
             raise InputError(f"a tolerance of {self.requested:g} needs --digits {needed} or more")
 
     @property
     def tolerance(self) -> float:
-        """By default the unit roundoff, so that the fit is never the larger error."""
-        return self.requested or FORMATS[self.precision].unit_roundoff
+        """The error to meet: by default the unit roundoff, so that rounding is the larger error."""
+        if self.requested is None:
+            return FORMATS[self.precision].unit_roundoff
+        return self.requested
 
-    def shortfall(self, tolerance: float, error: float) -> str:
-        return (
-            f"a tolerance of {tolerance:.2g} is out of reach: degree {MAX_DEGREE}, the limit, "
-            f"leaves an error of about {error:.2g}"
-        )
+
+def shortfall(tolerance: float, error: float) -> str:
+    """Return the refusal of a tolerance, given the error that the highest degree leaves."""
+    return (
+        f"a tolerance of {tolerance:.2g} is out of reach: degree {MAX_DEGREE}, the limit, "
+        f"leaves an error of about {error:.2g}"
+    )

@@ -1,4 +1,4 @@
-"""A Taylor series for ‖A‖ ≤ r, cut at the least degree that meets a tolerance.
+"""A Taylor series for ‖A‖ ≤ r, cut at a degree that meets a tolerance.
 
 The error is Σ|a_k| r^k over the dropped terms, which holds for any matrix in any submultiplicative
 norm. Terms beyond those computed are bounded by Cauchy's inequality on a larger disc, if f is
@@ -7,7 +7,10 @@ from the distance to f itself at real points: a series can pause, or follow anot
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from flint import acb, acb_poly, arb
@@ -21,115 +24,198 @@ from ..polynomials.polynomial import Approximation
 from ..polynomials.sizes import log_terms
 from ..reading.polynomials.expressions import expand_expression
 from ..reading.polynomials.formula import Formula
-from .accuracy import CURVE_POINTS, GUARD_BITS, MARGIN, SHARE, Accuracy
+from .accuracy import CURVE_POINTS, GUARD_BITS, MARGIN, SHARE, Accuracy, shortfall
 from .values import supremum, telling_points, value_at
 
-# The terms computed at each try. Each costs its square; the last leaves a tail to judge by.
+# The terms computed at each try. The last leaves a tail to judge by, beyond the highest degree.
 _TERMS = (64, 256, MAX_DEGREE + 100)
 
-_Values = list[tuple[arb | float, acb]]
+#: Real points, each with the function's value there.
+_Samples = list[tuple[arb | float, acb]]
+
+
+@dataclass(frozen=True)
+class TaylorSeries:
+    """The first terms of a function's series on a disc. Every error is divided by its size."""
+
+    coefficients: tuple[Exact, ...]
+    radius: float
+    #: The logarithm of the function's largest value on [−r, r].
+    log_size: float
+    #: Σ|a_k| r^k over the terms that were not computed.
+    rest: float
+    #: Whether `rest` is proved.
+    is_bound: bool = False
+
+    @cached_property
+    @np.errstate(over="ignore")
+    def terms(self) -> np.ndarray:
+        """|a_k| r^k for each k."""
+        return np.exp(log_terms(self.coefficients, self.radius) - self.log_size)
+
+    @cached_property
+    @np.errstate(over="ignore")
+    def tails(self) -> np.ndarray:
+        """For each degree, the sum of the computed terms above it."""
+        return np.cumsum(np.append(self.terms[1:], 0)[::-1])[::-1]
+
+    def error(self, degree: int) -> float:
+        return float(self.tails[degree] + self.rest)
+
+    def least_degree(self, accuracy: Accuracy) -> int | None:
+        """Return the degree that is asked for, or the least that meets the tolerance, if any."""
+        if accuracy.degree is not None:
+            return accuracy.degree if self.error(accuracy.degree) < math.inf else None
+        enough = self.tails[: MAX_DEGREE + 1] + self.rest <= accuracy.tolerance / (1 + SHARE)
+        return int(enough.argmax()) if enough.any() else None
+
+    def approximation(self, degree: int) -> Approximation:
+        """Return the error of its cut at that degree, with its curve on [−r, r]."""
+        signs = np.array([complex(to_ball(a).sgn()) for a in self.coefficients])
+        dropped = (self.terms * signs)[degree + 1 :]
+        points = np.linspace(-1, 1, CURVE_POINTS)
+        errors = abs(points ** (degree + 1) * np.polyval(dropped[::-1], points))
+        curve = tuple(zip((self.radius * points).tolist(), errors.tolist(), strict=True))
+        return Approximation(self.error(degree), self.is_bound, self.radius, curve)
+
+
+class _TooFewTerms(Exception):
+    """The terms so far settle nothing. Its text is the refusal, should more do no better."""
+
+
+class _Diverges(_TooFewTerms):
+    """The last terms do not fall."""
 
 
 def taylor_degree(formula: Formula, radius: float, accuracy: Accuracy) -> tuple[int, Approximation]:
-    """The degree at which to cut an expression's series, and the error that this leaves."""
-    for count in (count for count in _TERMS if count > 1.09 * (accuracy.degree or 0)):
-        coefficients = expand_expression(formula, count, accuracy.digits, exact=False).coefficients
-        logs = log_terms(coefficients, radius)
-        rate, log_rest = _extrapolated(logs)
-        if rate >= 1:
-            refusal = (
-                f"its Taylor series does not converge at radius {radius:g} by degree "
-                f"{min(count, MAX_DEGREE)}: its terms fall only below a radius of about "
-                f"{radius / rate:.2g}; try --interval"
-            )
-            if accuracy.degree is not None and count > _TERMS[0]:
-                break  # the polynomial is known, and more terms take seconds
-            continue
-        values = _values(formula, (radius * extrema(2 * count + 2)).tolist(), accuracy.digits)
-        size = max((value.abs_lower() for _, value in values), default=arb(0))
-        log_size = float(size.log()) if size > 0 else 0.0
-        with np.errstate(over="ignore"):
-            terms, rest = np.exp(logs - log_size), float(np.exp(log_rest - log_size))
-            errors = np.cumsum(np.append(terms[1:], 0)[::-1])[::-1]  # by degree, of the known terms
-        refusal = accuracy.shortfall(accuracy.tolerance, errors[: MAX_DEGREE + 1][-1] + rest)
-        if (degree := _least_degree(errors + rest, accuracy)) is None:
-            continue
-        spare = SHARE * max(float(errors[degree]) or accuracy.tolerance, 1e-280)
-        bound = _cauchy(formula, radius, count, log_size, spare)
-        if not (is_bound := bound <= spare):
-            if count == _TERMS[0]:
-                continue  # too few terms to trust their rate
-            values += _values(formula, telling_points(formula, (-radius, radius)), accuracy.digits)
-            gap, spot = _distance(coefficients, values, accuracy.digits, log_size)
-            if gap > rest:
-                refusal = (
-                    f"its Taylor series at 0 misses it by {gap:.2g} of its largest value at "
-                    f"x = {spot:.6g}; try a smaller radius, or --interval"
-                )
-                degree = _least_degree(errors + (rest := MARGIN * gap), accuracy)
-                may_wait = accuracy.degree is None and count < _TERMS[-1]
-                if degree is None or (gap > spare and may_wait):
-                    continue  # the series may only have paused
-        error = float(errors[degree] + (bound if is_bound else rest))
-        signs = np.array([complex(to_ball(a).sgn()) for a in coefficients])
-        return degree, Approximation(error, is_bound, radius, _curve(terms * signs, degree, radius))
+    """Return the degree at which to cut an expression's series, and the error that this leaves."""
+    counts = [count for count in _TERMS if count > 1.09 * (accuracy.degree or 0)]
+    for count in counts:
+        try:
+            degree, series = _cut_within(count, formula, radius, accuracy)
+        except _TooFewTerms as failure:
+            refusal = str(failure)
+            # With a given degree the polynomial is known, and more terms would take seconds.
+            if isinstance(failure, _Diverges) and accuracy.degree is not None and count > _TERMS[0]:
+                break
+        else:
+            return degree, series.approximation(degree)
     raise InputError(refusal)
 
 
-def _least_degree(errors: np.ndarray, accuracy: Accuracy) -> int | None:
-    if accuracy.degree is not None:
-        return accuracy.degree if errors[accuracy.degree] < math.inf else None
-    enough = errors[: MAX_DEGREE + 1] <= accuracy.tolerance / (1 + SHARE)
-    return int(enough.argmax()) if enough.any() else None
+def _cut_within(
+    count: int, formula: Formula, radius: float, accuracy: Accuracy
+) -> tuple[int, TaylorSeries]:
+    """Return the degree and the series, if its terms up to x^count are enough to judge by."""
+    series, samples = _extrapolated_series(count, formula, radius, accuracy)
+    degree = series.least_degree(accuracy)
+    out_of_reach = shortfall(accuracy.tolerance, series.error(min(count, MAX_DEGREE)))
+    if degree is None:
+        raise _TooFewTerms(out_of_reach)
+
+    spare = SHARE * max(float(series.tails[degree]) or accuracy.tolerance, 1e-280)
+    bound = _cauchy_bound(formula, series, spare)
+    if bound <= spare:
+        return degree, replace(series, rest=bound, is_bound=True)
+    if count == _TERMS[0]:
+        raise _TooFewTerms(out_of_reach)  # too few to trust their rate
+
+    samples += _samples(formula, telling_points(formula, (-radius, radius)), accuracy.digits)
+    gap, spot = _widest_gap(series, samples, accuracy.digits)
+    if gap <= series.rest:
+        return degree, series
+    series = replace(series, rest=MARGIN * gap)
+    degree = series.least_degree(accuracy)
+    may_have_paused = gap > spare and accuracy.degree is None and count < _TERMS[-1]
+    if degree is None or may_have_paused:
+        raise _TooFewTerms(
+            f"its Taylor series at 0 misses it by {gap:.2g} of its largest value at "
+            f"x = {spot:.6g}; try a smaller radius, or --interval"
+        )
+    return degree, series
 
 
-def _values(formula: Formula, points: Iterable[arb | float], digits: int) -> _Values:
-    """The points and f's values, without those at which it has none, as at a 0/0."""
+def _extrapolated_series(
+    count: int, formula: Formula, radius: float, accuracy: Accuracy
+) -> tuple[TaylorSeries, _Samples]:
+    """Return the series to x^count with its later terms extrapolated, and f's values on [−r, r]."""
+    coefficients = expand_expression(formula, count, accuracy.digits, exact=False).coefficients
+    trend = _trend(log_terms(coefficients, radius))
+    if trend.rate >= 1:
+        raise _Diverges(
+            f"its Taylor series does not converge at radius {radius:g} by degree "
+            f"{min(count, MAX_DEGREE)}: its terms fall only below a radius of about "
+            f"{radius / trend.rate:.2g}; try --interval"
+        )
+    samples = _samples(formula, (radius * extrema(2 * count + 2)).tolist(), accuracy.digits)
+    size = max((value.abs_lower() for _, value in samples), default=arb(0))
+    log_size = float(size.log()) if size > 0 else 0.0
+    with np.errstate(over="ignore"):
+        rest = float(np.exp(trend.log_rest - log_size))
+    return TaylorSeries(coefficients, radius, log_size, rest), samples
+
+
+def _samples(formula: Formula, points: Iterable[arb | float], digits: int) -> _Samples:
+    """Return the points with f's values, without those at which it has none, as at a 0/0."""
     with working_precision(bits_for(digits) + GUARD_BITS):
-        return [(x, value) for x in points if (value := value_at(formula, x)).is_finite()]
+        pairs = [(x, value_at(formula, x)) for x in points]
+    return [(x, value) for x, value in pairs if value.is_finite()]
 
 
-def _distance(
-    coefficients: Sequence[Exact], values: _Values, digits: int, log_size: float
-) -> tuple[float, float]:
-    """The largest distance of the values from a rounded series, over the size; and its x."""
+def _widest_gap(series: TaylorSeries, samples: _Samples, digits: int) -> tuple[float, float]:
+    """Return the largest distance of the samples from the rounded series, and its x."""
     with working_precision(bits_for(digits) + GUARD_BITS):
-        rounding, scale = arb(1, 10.0 ** (1 - min(digits, 300))), arb(-log_size).exp()
-        series = acb_poly([to_ball(a) * rounding for a in coefficients])
-        gaps = ((float((y - series(acb(x))).abs_lower() * scale), float(x)) for x, y in values)
-        return max(gaps, default=(math.inf, 0.0))
+        rounding = arb(1, 10.0 ** (1 - min(digits, 300)))
+        scale = arb(-series.log_size).exp()
+        polynomial = acb_poly([to_ball(a) * rounding for a in series.coefficients])
+        gaps = []
+        for x, value in samples:
+            gap = (value - polynomial(acb(x))).abs_lower() * scale
+            gaps.append((float(gap), float(x)))
+    return max(gaps, default=(math.inf, 0.0))
 
 
-def _extrapolated(logs: np.ndarray) -> tuple[float, float]:
-    """The factor by which the last terms change at each degree, and the log of all later ones.
+class _Trend(NamedTuple):
+    """How a series goes on after its last computed term."""
+
+    #: The factor by which the last terms change at each degree.
+    rate: float
+    #: The logarithm of the sum of all later terms.
+    log_rest: float
+
+
+def _trend(logs: np.ndarray) -> _Trend:
+    """Extrapolate from the logarithms of the terms, by the sums of the last two blocks of them.
 
     Over blocks that widen in a fixed ratio, terms like k^−p have sums in a geometric progression,
     and terms that fall faster stay below it.
+
+    >>> trend = _trend(np.log(0.5 ** np.arange(65)))
+    >>> round(trend.rate, 2), bool(0.5**64 < math.exp(trend.log_rest) < 0.5**60)
+    (0.5, True)
     """
-    second = 4 * len(logs) // 5
-    first = math.ceil(second**2 / len(logs))  # rounded so as to overestimate
-    before, last = np.logaddexp.reduce(logs[first:second]), np.logaddexp.reduce(logs[second:])
+    last_start = 4 * len(logs) // 5
+    earlier_start = math.ceil(last_start**2 / len(logs))  # rounded so as to overestimate
+    earlier = np.logaddexp.reduce(logs[earlier_start:last_start])
+    last = np.logaddexp.reduce(logs[last_start:])
     if last == -math.inf:
-        return 0.0, last
-    fall = float(last - before)
-    if fall > -0.01:
-        return math.exp(min(700, max(0, fall) / (len(logs) - second))), math.inf
-    return math.exp(fall / (second - first)), last + fall - math.log(-math.expm1(fall))
+        return _Trend(0.0, -math.inf)
+    log_ratio = float(last - earlier)
+    if log_ratio > -0.01:
+        log_rate = max(0, log_ratio) / (len(logs) - last_start)
+        return _Trend(math.exp(min(700, log_rate)), math.inf)
+    rate = math.exp(log_ratio / (last_start - earlier_start))
+    return _Trend(rate, last + log_ratio - math.log(-math.expm1(log_ratio)))
 
 
-def _cauchy(formula: Formula, radius: float, count: int, log_size: float, spare: float) -> float:
-    """A bound on Σ|a_k| r^k for k > count, over the size; it aims at less than `spare`."""
+def _cauchy_bound(formula: Formula, series: TaylorSeries, spare: float) -> float:
+    """Return a bound on the series' `rest` from a larger disc; it aims at less than `spare`."""
+    count = len(series.coefficients) - 1
     # The smallest disc that does, if f is up to a million times larger there.
     eta = math.log(1e6 * count / min(spare, 1)) / count
     with working_precision(64):
-        outer = radius * arb(eta).exp()
+        outer = series.radius * arb(eta).exp()
         sides = [(outer * j / 4).union(outer * (j + 1) / 4) for j in range(-4, 4)]
         boxes = (acb(a, b) for a in sides for b in sides)
         most = supremum(formula, boxes, lambda box: None if box.abs_lower() > outer else box)
-        return float(most * arb(-log_size - count * eta).exp()) / math.expm1(eta)
-
-
-def _curve(terms: np.ndarray, degree: int, radius: float) -> tuple[tuple[float, float], ...]:
-    points = np.linspace(-1, 1, CURVE_POINTS)
-    errors = abs(points ** (degree + 1) * np.polyval(terms[:degree:-1], points))
-    return tuple(zip((radius * points).tolist(), errors.tolist(), strict=True))
+        return float(most * arb(-series.log_size - count * eta).exp()) / math.expm1(eta)

@@ -1,4 +1,4 @@
-"""A function's Chebyshev series on an interval, cut at the least degree that meets a tolerance.
+"""A function's Chebyshev series on an interval, cut at a degree that meets a tolerance.
 
 The function is interpolated at many more points than the degree. The error is then the dropped
 tail of that interpolant, which is measured, plus the interpolant's own error. If f is analytic and
@@ -8,222 +8,173 @@ half of the coefficients, and from the interpolant's distance to f wherever that
 """
 
 import math
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
-import numpy as np
 from flint import acb, arb
 
-from ..arithmetic.balls import bits_for, midpoint, snap, working_precision
-from ..arithmetic.exact import round_to_digits
-from ..arithmetic.ieee import FORMATS
+from ..arithmetic.balls import bits_for, working_precision
 from ..base.errors import InputError
-from ..base.limits import MAX_DEGREE, MAX_EXPONENT, quoted
+from ..base.limits import MAX_DEGREE
 from ..polynomials import Polynomial
-from ..polynomials.bases import BasisSeries, Interval
-from ..polynomials.cosines import extrema, spread, values_at_extrema
+from ..polynomials.bases import Interval
+from ..polynomials.cosines import spread
 from ..polynomials.polynomial import Approximation
 from ..reading.polynomials.formula import Formula
-from .accuracy import CURVE_POINTS, GUARD_BITS, MARGIN, SHARE, Accuracy
-from .values import supremum, telling_points, value_at
-from .witnesses import Witnesses
+from .accuracy import GUARD_BITS, MARGIN, SHARE, Accuracy, shortfall
+from .interpolant import Interpolant
+from .sampling import Function, name_of, value_if_any
+from .values import supremum, telling_points
+from .witnesses import Peak, Witnesses
 
 _POINTS = (128, 512, 2048, 4096)  # the last is four times the highest degree
-_OVERSAMPLING = 16
-# A polynomial exceeds its largest value on the finer grid by at most this (Ehlich and Zeller).
-_BETWEEN = 1 / math.cos(math.pi / (2 * _OVERSAMPLING))
-
-Function = Formula | Callable[[float], Any]
-
-
-def fit_interval(function: Function, interval: Interval, accuracy: Accuracy) -> Polynomial:
-    """The fit of an expression or a callable, held as a Chebyshev series, with its error."""
-    formula = function if isinstance(function, Formula) else None
-    with working_precision(bits_for(accuracy.digits) + GUARD_BITS):
-        for count in _POINTS if formula else _POINTS[-1:]:
-            series = _Interpolant.of(_sampler(function, interval), count, accuracy.digits)
-            if formula and (cut := series.bounded(formula, interval, accuracy)):
-                break
-        else:
-            cut = series.estimated(function, interval, accuracy)
-        degree, error, is_bound = cut
-        values = [round_to_digits(midpoint(c), accuracy.digits) for c in series.balls[: degree + 1]]
-    name = formula.name if formula else getattr(function, "__name__", "function")
-    fit = Approximation(error, is_bound, interval, series.curve(degree, interval))
-    given = BasisSeries.chebyshev(values, interval)
-    return Polynomial(given, str(name), origin=given, approximation=fit)
-
-
-def _sampler(function: Function, interval: Interval) -> Callable[[arb], acb]:
-    """The function of y in [−1, 1]; it refuses a value that is not a finite number."""
-
-    def sample(y: arb) -> acb:
-        x = spread(y, *map(arb, interval))
-        if not isinstance(function, Formula):
-            value = _called(function, float(x))
-        elif (value := value_at(function, x)).is_finite() and not function.is_complex:
-            if not value.imag.contains(0):
-                raise InputError(f"it is not real at x = {float(x):.6g}; narrow the interval")
-            value = acb(value.real)
-        if not value.is_finite():
-            raise InputError(f"it has no finite value at x = {float(x):.6g}; narrow the interval")
-        return value
-
-    return sample
-
-
-def _if_any(function: Function, x: arb) -> acb:
-    """Its value, which at an end or at 0 need not exist."""
-    if isinstance(function, Formula):
-        return value_at(function, x)
-    with suppress(InputError):
-        return _called(function, float(x))
-    return acb("nan")
-
-
-@np.errstate(all="ignore")
-def _called(function: Callable[[float], Any], x: float) -> acb:
-    try:
-        value = function(np.float64(x))
-    except (ArithmeticError, ValueError) as error:
-        raise InputError(f"it fails at x = {x:.6g}: {error}") from error
-    try:
-        return acb(complex(np.asarray(value).item()))
-    except (TypeError, ValueError):
-        raise InputError(f"it must return one number, not {quoted(value)}") from None
+_POLE = 1.5  # a value this many times the interpolant's largest is no part of what it fits
 
 
 @dataclass(frozen=True)
-class _Interpolant:
-    balls: list[acb]
-    #: Its largest value, and its coefficients over that.
-    size: arb
-    scaled: np.ndarray
-    #: What the balls' radii and the rounding of the coefficients add to every error.
-    blur: float
-    #: Whether its values are all floats of single precision.
-    is_single: bool
+class _Proof:
+    """Proved errors of an interpolant's cuts."""
 
-    @classmethod
-    def of(cls, sample: Callable[[arb], acb], count: int, digits: int) -> "_Interpolant":
-        """At the zeros of T_count, which miss the ends and the middle, where 0/0 is common."""
-        upper = [(arb(2 * j + 1) / (2 * count)).cos_pi() for j in range(count // 2)]
-        values = [sample(y) for y in upper + [-y for y in reversed(upper)]]
-        spectrum, turn = acb.dft(values + values[::-1])[:count], acb(-1) / (2 * count)
-        balls = [c * (k * turn).exp_pi_i() / count for k, c in enumerate(spectrum)]
-        balls[0] /= 2
-        size = max(value.abs_upper() for value in values)
-        size = arb(1) if size.is_zero() else size
-        if abs(size.log_base(10)) > MAX_EXPONENT:
-            raise InputError("its values are far beyond the range of floats; scale it")
-        scaled = np.array([complex(snap(c).mid() / size) for c in balls])
-        blur = float(2 * sum(c.rad() for c in balls) / size) + sum(abs(scaled)) * 10.0 ** (
-            1 - digits
-        )
-        peak = abs(values_at_extrema(scaled)).max() or 1.0
-        is_single = all(v.real.bits() <= FORMATS["single"].bits for v in values)
-        return cls(
-            [snap(c) for c in balls], size * peak, scaled / peak, max(blur, 1e-300), is_single
-        )
-
-    def tail(self, degree: int) -> np.ndarray:
-        """|interpolant − its cut at that degree| on a fine grid."""
-        rest = np.where(np.arange(len(self.scaled)) > degree, self.scaled, 0)
-        return abs(values_at_extrema(rest, _OVERSAMPLING * len(rest)))
+    interpolant: Interpolant
+    #: A bound on the distance from the function to the whole interpolant.
+    rest: float
+    is_bound = True
 
     def error(self, degree: int) -> float:
-        return float(self.tail(degree).max()) * _BETWEEN + self.blur
+        return self.interpolant.error(degree) + self.rest
 
-    def least_degree(self, tolerance: float) -> int | None:
-        """The error does not fall at every step, so every degree that could do is tried."""
-        sizes, top = abs(self.scaled), min(MAX_DEGREE, len(self.scaled) // 2)
-        means = np.sqrt(np.cumsum(sizes[:0:-1] ** 2)[::-1] / 2)  # of each tail: a lower bound
-        degree = int(np.sum(means > tolerance))
-        while degree <= top:
-            if (excess := self.error(degree) - tolerance) <= 0:
-                return degree
-            # One more term lowers the error by no more than its size.
-            degree += 1 + int(np.sum(np.cumsum(sizes[degree + 1 :]) * _BETWEEN < 0.999 * excess))
-        return None
 
-    def bounded(
-        self, formula: Formula, interval: Interval, accuracy: Accuracy
-    ) -> tuple[int, float, bool] | None:
-        """The degree and a proven bound on its error, if these points suffice for one."""
-        count, degree = len(self.scaled), accuracy.degree
-        if degree is None:
-            degree = self.least_degree(accuracy.tolerance / (1 + SHARE))
-        if degree is None or 2 * degree > count:
-            return None
-        error = self.error(degree)
-        # The narrowest ellipse that does, if f is up to 1000 times larger there.
-        eta = math.log(1e3 * count / (SHARE * error)) / count
-        steps = math.ceil(math.pi / eta)
-        edges = [arb.pi() * j / steps for j in range(steps + 1)]
-        boxes = (acb(a.union(b), arb(0, eta)) for a, b in pairwise(edges))
-        most = supremum(formula, boxes, lambda angle: spread(angle.cos(), *map(arb, interval)))
-        rest = float(4 * most / self.size * arb(-count * eta).exp()) / -math.expm1(-eta)
-        return (degree, error + rest, True) if rest <= SHARE * error else None
+@dataclass(frozen=True)
+class _Estimate:
+    """Estimated errors of an interpolant's cuts."""
 
-    def estimated(
-        self, function: Function, interval: Interval, accuracy: Accuracy
-    ) -> tuple[int, float, bool]:
-        """The degree and an estimate of its error. The upper half stands for what is not seen."""
-        unseen = self.tail(len(self.scaled) // 2)
-        rest, spot = float(unseen.max()), extrema(len(unseen) - 1)[unseen.argmax()]
-        is_noise = not isinstance(function, Formula) and self._is_noise(rest, accuracy)
-        seen = Witnesses(lambda x: _if_any(function, x) / self.size, self.scaled, interval)
-        if isinstance(function, Formula):
-            seen.add(telling_points(function, interval))
-        if rest > 1e-12:
-            seen.zoom(keep=not is_noise)  # near a 0/0, rounded values lose every digit
-        if seen.peak[0] > 1.5:
-            raise InputError(
-                "it has a pole, or a peak too narrow to fit, at x = "
-                f"{_tidy(seen.peak[1], interval, 9)}; choose an interval that leaves it out"
-            )
-        if MARGIN * seen.gaps.max() > rest:
-            rest, spot = MARGIN * float(seen.gaps.max()), seen.points[seen.gaps.argmax()]
-        largest = min(1.0, float(abs(seen.values).max())) or 1.0  # an interpolant can overshoot
-        tolerance, degree = accuracy.tolerance, accuracy.degree
-        if is_noise and accuracy.requested is None:
-            tolerance = max(tolerance, 4 * rest / largest)
-        if degree is None and (degree := self.least_degree(tolerance * largest - rest)) is None:
-            if (jump := seen.jump(max(tolerance, rest / 4))) is not None:
-                raise InputError(
-                    f"it jumps at x = {_tidy(jump, interval, 9)}, where no polynomial can meet a "
-                    "tolerance; give a --degree, or an interval that leaves the jump out"
-                )
-            error, where = self.error(MAX_DEGREE) + rest, _tidy(spot, interval, 3)
-            blames_noise = is_noise and error < 4 * rest
-            cause = "the noise in its values" if blames_noise else f"at its worst near x = {where}"
-            raise InputError(f"{accuracy.shortfall(tolerance, error / largest)} ({cause})")
-        error = self.error(degree) + rest
+    interpolant: Interpolant
+    witnesses: Witnesses
+    #: The estimated distance from the function to the whole interpolant, and where it is largest.
+    rest: Peak
+    #: Whether that distance is only the rounding of a callable's values.
+    is_noise: bool
+    is_bound = False
+
+    @property
+    def largest(self) -> float:
+        """The function's largest value over the interpolant's, which can overshoot."""
+        return min(1.0, float(abs(self.witnesses.values).max())) or 1.0
+
+    def error(self, degree: int) -> float:
+        rest = self.rest.size
+        error = self.interpolant.error(degree) + rest
         if rest > error / 10:  # then the sum of the two can be twice the truth, as at a jump
-            at_nodes = float(self.tail(degree)[_OVERSAMPLING // 2 :: _OVERSAMPLING].max())
-            error = min(error, MARGIN * max(seen.distance(degree), at_nodes, rest / 2) + self.blur)
-        return degree, error / largest, False
+            seen = max(self.witnesses.distance(degree), self.interpolant.error_at_nodes(degree))
+            error = min(error, MARGIN * max(seen, rest / 2) + self.interpolant.blur)
+        return error / self.largest
 
-    def _is_noise(self, rest: float, accuracy: Accuracy) -> bool:
-        """Whether the unseen part of a callable can be put down to the rounding of its values.
 
-        It can if it is within half the digits, of the scheme or of the values, or if it is small
-        and the coefficients have stopped falling.
-        """
-        unit = FORMATS["single" if self.is_single else accuracy.precision].unit_roundoff
-        _, third, *last = abs(self.scaled).reshape(4, -1).mean(axis=1)
-        return rest < math.sqrt(unit) or (rest < 0.01 and third < 1.4 * np.mean(last))
+def fit_interval(function: Function, interval: Interval, accuracy: Accuracy) -> Polynomial:
+    """Return the fit of an expression or a callable, as a Chebyshev series with its error."""
+    with working_precision(bits_for(accuracy.digits) + GUARD_BITS):
+        degree, errors = _least_cut(function, interval, accuracy)
+    series = errors.interpolant.cut(degree, accuracy.digits)
+    curve = errors.interpolant.curve(degree)
+    fit = Approximation(errors.error(degree), errors.is_bound, interval, curve)
+    return Polynomial(series, name_of(function), origin=series, approximation=fit)
 
-    def curve(self, degree: int, interval: Interval) -> tuple[tuple[float, float], ...]:
-        errors = self.tail(degree)[1:].reshape(CURVE_POINTS, -1).max(axis=1)
-        points = spread(extrema(2 * CURVE_POINTS)[1::2], *interval)
-        return tuple(zip(points.tolist(), errors.tolist(), strict=True))
+
+def _least_cut(
+    function: Function, interval: Interval, accuracy: Accuracy
+) -> tuple[int, _Proof | _Estimate]:
+    """Return the degree that is asked for, or the least that will do, and how errors are known."""
+    if isinstance(function, Formula):
+        for count in _POINTS:
+            interpolant = Interpolant.of(function, interval, count, accuracy)
+            if proved := _proved_cut(function, interpolant, accuracy):
+                return proved
+    else:
+        interpolant = Interpolant.of(function, interval, _POINTS[-1], accuracy)
+    estimate = _estimate(function, interpolant, accuracy)
+    if accuracy.degree is not None:
+        return accuracy.degree, estimate
+    return _estimated_degree(estimate, accuracy), estimate
+
+
+def _proved_cut(
+    formula: Formula, interpolant: Interpolant, accuracy: Accuracy
+) -> tuple[int, _Proof] | None:
+    """Return the degree and the proof of its error, if these points suffice for one."""
+    degree = accuracy.degree
+    if degree is None:
+        degree = interpolant.least_degree(accuracy.tolerance / (1 + SHARE))
+    if degree is None or 2 * degree > interpolant.count:
+        return None
+    spare = SHARE * interpolant.error(degree)
+    rest = _interpolation_bound(formula, interpolant, spare)
+    return (degree, _Proof(interpolant, rest)) if rest <= spare else None
+
+
+def _interpolation_bound(formula: Formula, interpolant: Interpolant, spare: float) -> float:
+    """Return a bound on |f − interpolant| from a Bernstein ellipse; it aims at below `spare`."""
+    count = interpolant.count
+    low, high = map(arb, interpolant.interval)
+    # The narrowest ellipse that does, if f is up to 1000 times larger there.
+    eta = math.log(1e3 * count / spare) / count
+    # The ellipse is the cosine of the strip 0 ≤ Re θ ≤ π, |Im θ| ≤ η.
+    steps = math.ceil(math.pi / eta)
+    edges = [arb.pi() * j / steps for j in range(steps + 1)]
+    boxes = (acb(a.union(b), arb(0, eta)) for a, b in pairwise(edges))
+    most = supremum(formula, boxes, lambda angle: spread(angle.cos(), low, high))
+    return float(4 * most / interpolant.size * arb(-count * eta).exp()) / -math.expm1(-eta)
+
+
+def _estimate(function: Function, interpolant: Interpolant, accuracy: Accuracy) -> _Estimate:
+    """Compare the interpolant with f wherever they may differ most, and refuse a pole."""
+    interval = interpolant.interval
+    rest = interpolant.upper_half()
+    is_noise = not isinstance(function, Formula) and interpolant.ends_in_noise(accuracy.precision)
+    witnesses = Witnesses(
+        lambda x: value_if_any(function, x) / interpolant.size, interpolant.scaled, interval
+    )
+    if isinstance(function, Formula):
+        witnesses.add(telling_points(function, interval))
+    if rest.size > 1e-12:
+        witnesses.zoom(keep=not is_noise)  # near a 0/0, rounded values lose every digit
+    if witnesses.peak.size > _POLE:
+        raise InputError(
+            "it has a pole, or a peak too narrow to fit, at x = "
+            f"{_tidy(witnesses.peak.point, interval, 9)}; choose an interval that leaves it out"
+        )
+    gap = witnesses.widest_gap
+    if MARGIN * gap.size > rest.size:
+        rest = Peak(MARGIN * gap.size, gap.point)
+    return _Estimate(interpolant, witnesses, rest, is_noise)
+
+
+def _estimated_degree(estimate: _Estimate, accuracy: Accuracy) -> int:
+    """Return the least degree that meets the tolerance, or say what keeps it out of reach."""
+    interpolant = estimate.interpolant
+    rest = estimate.rest.size
+    tolerance = accuracy.tolerance
+    if estimate.is_noise and accuracy.requested is None:
+        tolerance = max(tolerance, 4 * rest / estimate.largest)
+    degree = interpolant.least_degree(tolerance * estimate.largest - rest)
+    if degree is not None:
+        return degree
+
+    jump = estimate.witnesses.jump(max(tolerance, rest / 4))
+    if jump is not None:
+        raise InputError(
+            f"it jumps at x = {_tidy(jump, interpolant.interval, 9)}, where no polynomial can meet "
+            "a tolerance; give a --degree, or an interval that leaves the jump out"
+        )
+    error = interpolant.error(MAX_DEGREE) + rest
+    if estimate.is_noise and error < 4 * rest:
+        cause = "the noise in its values"
+    else:
+        cause = f"at its worst near x = {_tidy(estimate.rest.point, interpolant.interval, 3)}"
+    raise InputError(f"{shortfall(tolerance, error / estimate.largest)} ({cause})")
 
 
 def _tidy(y: float, interval: Interval, places: int) -> str:
-    """The x of y, to that many decimal places of the interval's width."""
+    """Return the x that y in [−1, 1] stands for, to that many places of the interval's width."""
     places -= math.floor(math.log10(interval[1] - interval[0]))
-    return f"{round(float(spread(y, *interval)), places) + 0:.12g}"
+    x = round(float(spread(y, *interval)), places)
+    return f"{x + 0:.12g}"  # adding 0 turns −0 into 0

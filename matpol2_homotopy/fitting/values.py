@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from operator import add, mul, sub, truediv
 
 from flint import acb, arb
@@ -19,19 +19,25 @@ _OPERATORS = {"+": add, "-": sub, "*": mul, "/": truediv}
 # A function's branch cut is where this is real and not positive.
 _CUTS: dict[str, Callable[[acb], acb]] = {
     "log": lambda z: z,
-    **dict.fromkeys(("asin", "atanh"), lambda z: 1 - z * z),
-    **dict.fromkeys(("asinh", "atan"), lambda z: 1 + z * z),
+    "asin": lambda z: 1 - z * z,
+    "atanh": lambda z: 1 - z * z,
+    "asinh": lambda z: 1 + z * z,
+    "atan": lambda z: 1 + z * z,
 }
 _UNKNOWN = acb("nan")
 # Boxes tried for one bound, about half a second. A Fermi function of degree 1000 takes 1000.
 _BOXES = 6000
 _SPLITS = 5  # of one box; a singularity survives any number
-# The search for what samples miss: its first cells, those that it keeps, and their halvings.
-_CELLS, _BEAM, _HALVINGS = 1024, 12, 120
+# The search for what samples miss starts from so many cells, keeps the widest few, and halves them.
+_CELLS = 1024
+_BEAM = 12
+_HALVINGS = 120
 
 
 @dataclass(frozen=True)
 class _OnBalls:
+    """The arithmetic in which `evaluate` encloses an expression's values over a complex ball."""
+
     #: Whether a ball that meets a branch cut gives no finite value.
     analytic: bool
     functions = (*PIECEWISE, "erfc")  # as 1 − erf, its digits would cancel
@@ -43,17 +49,12 @@ class _OnBalls:
         return acb.pi()
 
     def call(self, name: str, *arguments: acb) -> acb:
-        z = arguments[0]
+        if name in PIECEWISE:
+            return _UNKNOWN if self.analytic else _piecewise(name, arguments)
+        (z,) = arguments
         if name == "!":
             return (z + 1).gamma()
-        if name == "abs" and not self.analytic:
-            return acb(abs(z))
-        if name in PIECEWISE:
-            if self.analytic or not all(z.imag.contains(0) for z in arguments):
-                return _UNKNOWN
-            parts = [z.real for z in arguments]
-            return acb(z.real.sgn() if name == "sign" else reduce(getattr(arb, name), parts))
-        if self.analytic and name in _CUTS and not _CUTS[name](z).log(analytic=True).is_finite():
+        if self.analytic and _meets_cut(name, z):
             return _UNKNOWN
         return getattr(z, name)()
 
@@ -65,23 +66,46 @@ class _OnBalls:
         return _OPERATORS[operator](left, right)
 
 
+def _piecewise(name: str, arguments: tuple[acb, ...]) -> acb:
+    """Return abs, sign, min or max. All but abs have a value only at real arguments."""
+    if name == "abs":
+        return acb(abs(arguments[0]))
+    if not all(z.imag.contains(0) for z in arguments):
+        return _UNKNOWN
+    if name == "sign":
+        return acb(arguments[0].real.sgn())
+    return acb(reduce(getattr(arb, name), [z.real for z in arguments]))
+
+
+def _meets_cut(name: str, z: acb) -> bool:
+    return name in _CUTS and not _CUTS[name](z).log(analytic=True).is_finite()
+
+
 def value_at(formula: Formula, x: acb | arb | float, analytic: bool = False) -> acb:
+    """Return a ball that holds the expression's values on the ball x.
+
+    With `analytic`, it is finite only if the expression is proved analytic there.
+    """
     return evaluate(formula.tree, _OnBalls(analytic), acb(x))
 
 
 def supremum(formula: Formula, boxes: Iterable[acb], place: Callable[[acb], acb | None]) -> arb:
-    """A bound on |f| at `place` of each box; infinite unless f is proven analytic there.
+    """Return a bound on |f| over a region, which is infinite unless f is proved analytic there.
 
-    `place` gives None for a box that is outside the region.
+    `place` maps each box to its part of the region, or to None if it lies outside. A box that is
+    too wide for a finite bound is quartered.
     """
-    bound, pending = arb(0), [(box, 0) for box in boxes]
+    bound = arb(0)
+    pending = [(box, 0) for box in boxes]
     for _ in range(_BOXES):
         if not pending:
             return bound
         box, splits = pending.pop()
-        if (z := place(box)) is None:
+        z = place(box)
+        if z is None:
             continue
-        if (value := value_at(formula, z, analytic=True)).is_finite():
+        value = value_at(formula, z, analytic=True)
+        if value.is_finite():
             bound = max(bound, value.abs_upper())
         elif splits == _SPLITS:
             break
@@ -91,27 +115,29 @@ def supremum(formula: Formula, boxes: Iterable[acb], place: Callable[[acb], acb 
     return arb("inf")
 
 
+def _halves(ball: arb) -> list[arb]:
+    return [ball.lower().union(ball.mid()), ball.mid().union(ball.upper())]
+
+
 @working_precision(_HALVINGS + 64)
 def telling_points(formula: Formula, interval: Interval) -> list[arb]:
-    """Points that close in on where f may change most: at a pole, a jump, a cusp or a narrow peak.
+    """Return points that close in on where f may change most: a pole, a jump, a cusp or a peak.
 
     The ball of f's values over a cell holds them all, so it is wide however narrow the feature.
     """
-
-    def spread_of(cell: tuple[arb, arb]) -> arb:
-        value = value_at(formula, arb(*cell))
-        return value.rad() if value.is_finite() else arb(math.inf)
-
     low, high = map(arb, interval)
     centres = [spread(arb(2 * j + 1) / _CELLS - 1, low, high).mid() for j in range(_CELLS)]
-    reach, points = (high - low) / (2 * _CELLS), []
+    reach = (high - low) / (2 * _CELLS)
+    points = []
     for _ in range(_HALVINGS):
-        centres = sorted(centres, key=lambda x: spread_of((x, reach)), reverse=True)[:_BEAM]
-        points += centres
+        widest = sorted(centres, key=partial(_variation, formula, reach), reverse=True)[:_BEAM]
+        points += widest
         reach /= 2
-        centres = [(x + side * reach).mid() for x in centres for side in (-1, 1)]
+        centres = [(x + side * reach).mid() for x in widest for side in (-1, 1)]
     return points
 
 
-def _halves(ball: arb) -> list[arb]:
-    return [ball.lower().union(ball.mid()), ball.mid().union(ball.upper())]
+def _variation(formula: Formula, reach: arb, centre: arb) -> arb:
+    """Return a bound on how far f varies within `reach` of the centre."""
+    value = value_at(formula, arb(centre, reach))
+    return value.rad() if value.is_finite() else arb(math.inf)

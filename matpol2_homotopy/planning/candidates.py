@@ -29,17 +29,18 @@ from ..schemes.strides import inner_coefficients, splits
 
 # Each step in s triples the roots of the 6s forms, and 4s at s = 40 covers degree 1000.
 _LARGEST_S = {"6s": 7, "degree20": 2, "4s": 40, "wide": 7}
-_RETRACKED = 160  # lost paths that are followed again in 128 bits; fewer beyond s = 5
+# Lost paths that are followed again in 128 bits: up to s = 5, and beyond.
+_RETRACKED = 160
+_RETRACKED_BEYOND = 20
 _HOPELESS = 1e12  # a growth that leaves few digits in any format
 _COMPLEX_ROOTS = 10  # of a complex polynomial, whose every root gives schemes
 
 
 def search_seconds(form: Form) -> float:
-    """A generous fixed estimate of how long `Candidates.schemes` takes."""
+    """Return a generous fixed estimate of how long `Candidates.schemes` takes on a form."""
     roots = 0.3 + 3.0 ** (form.s - 4.5)
-    return {"4s": 0.002 * form.s**2, "degree20": 0.2, "6s": roots, "wide": roots + form.s}[
-        form.kind
-    ]
+    seconds = {"4s": 0.002 * form.s**2, "degree20": 0.2, "6s": roots, "wide": roots + form.s}
+    return seconds[form.kind]
 
 
 @dataclass
@@ -56,37 +57,41 @@ class Candidates:
     _roots: dict[tuple[Exact, ...], list[Enclosure]] = field(default_factory=dict)
 
     def forms(self, ps: Form) -> list[Form]:
-        """The forms to try on one structure."""
+        """Return the forms that have the same stride, shift and scale as this form of PS."""
         kinds = _LARGEST_S if self.polynomial.is_real else ("6s", "4s")
         return [form for kind in kinds for form in splits(ps, kind, _LARGEST_S[kind])]
 
     def schemes(self, form: Form) -> list[Scheme]:
-        """Those that were found, with the tail still exact. All are real if the polynomial is."""
+        """Return the schemes found in that form. All are real if the polynomial is."""
         self.work.announce(f"trying {form}")
         inner = inner_coefficients(self.polynomial, form)
+        tail = inner[: form.q]
         core = Polynomial(inner[form.q :])
 
-        def whole(x: Scheme) -> Scheme:
-            shape = replace(form, variant=x.variant, sign=x.form.sign)
-            values = inner[: form.q] + x.coefficients
-            return Scheme(self.polynomial, shape, values, x.digits, self.precision, self.radius)
+        def with_tail(of_core: Scheme) -> Scheme:
+            shape = replace(form, variant=of_core.variant, sign=of_core.form.sign)
+            values = tail + of_core.coefficients
+            return Scheme(
+                self.polynomial, shape, values, of_core.digits, self.precision, self.radius
+            )
 
         if form.kind == "ps":
-            return [whole(Scheme(core, Form("ps", form.s), core.coefficients, self.digits))]
+            return [with_tail(Scheme(core, Form("ps", form.s), core.coefficients, self.digits))]
         with self._noting_failure(form), np.errstate(all="ignore"):
             if form.kind in DIRECT_FORMS:
-                return list(map(whole, DIRECT_FORMS[form.kind].cores(core, self.digits)))
+                return list(map(with_tail, DIRECT_FORMS[form.kind].cores(core, self.digits)))
             landscape = Landscape(inner, form.s, self._log_radius(form))
             if form.kind == "6s":
-                return self._from_roots(form, core, landscape, whole)
-            valuation = max(0, next(k for k, p in enumerate(inner) if p) - form.q)
-            points = _points(self._search(landscape.system), form.s)
-            return list(map(whole, wide_cores(core, landscape, points, valuation, self.digits)))
-        return []
+                return self._from_roots(form, core, landscape, with_tail)
+            lowest_power = next(k for k, p in enumerate(inner) if p)
+            valuation = max(0, lowest_power - form.q)
+            points = _points(self._roots_of(landscape.system), form.s)
+            return list(map(with_tail, wide_cores(core, landscape, points, valuation, self.digits)))
+        return []  # the search failed
 
     @contextmanager
     def _noting_failure(self, form: Form) -> Iterator[None]:
-        """PS is always there to fall back on, so a failure costs a candidate and is recorded."""
+        """Record a failure and go on, as PS is always there to fall back on."""
         try:
             with solver_errors("the floating-point search"):
                 yield
@@ -94,41 +99,54 @@ class Candidates:
             self.failures.setdefault(form, str(error))
 
     def _log_radius(self, form: Form) -> float:
-        """Of the argument of the form's Q."""
+        """Return the logarithm of the bound on the argument of the form's inner polynomial."""
         return form.stride * (math.log(self.radius or math.inf) - form.scale * math.log(2))
 
-    def _search(self, system: ReducedSystem) -> list[Enclosure]:
+    def _roots_of(self, system: ReducedSystem) -> list[Enclosure]:
+        """Return the simple roots that one quick pass finds."""
         if system.pi not in self._roots:
             found = Found(system)
-            quick_search(found, self.work, _RETRACKED if system.s <= 5 else _RETRACKED // 8)
+            quick_search(found, self.work, _RETRACKED if system.s <= 5 else _RETRACKED_BEYOND)
             # The wide search draws its noise root by root, so fix their order.
             self._roots[system.pi] = sorted(found.simple, key=_place)
         return self._roots[system.pi]
 
     def _from_roots(
-        self, form: Form, core: Polynomial, landscape: Landscape, whole: Callable[[Scheme], Scheme]
+        self,
+        form: Form,
+        core: Polynomial,
+        landscape: Landscape,
+        with_tail: Callable[[Scheme], Scheme],
     ) -> list[Scheme]:
-        """Roots in order of a lower bound on their growth, for as long as one can still win."""
-        real, system = self.polynomial.is_real, landscape.system
-        roots = [root for root in self._search(system) if root.real or not real]
+        """Return the 6s schemes of the most promising roots.
+
+        Roots are taken in the order of a lower bound on their growth, while one can still win.
+        """
+        real = self.polynomial.is_real
+        system = landscape.system
+        roots = [root for root in self._roots_of(system) if root.real or not real]
         bounds = landscape.outer_growth(_points(roots, system.s))
+        promising = np.argsort(bounds)
+        if not real:
+            promising = promising[:_COMPLEX_ROOTS]
         schemes: list[Scheme] = []
-        for tried, i in enumerate(np.argsort(bounds)[: len(roots) if real else _COMPLEX_ROOTS]):
+        for tried, i in enumerate(promising):
             least = min((scheme.growth for scheme in schemes), default=math.inf)
-            if tried >= 2 and not bounds[i] < min(1.01 * least, _HOPELESS):
+            can_win = bounds[i] < min(1.01 * least, _HOPELESS)
+            if tried >= 2 and not can_win:
                 break
             with self._noting_failure(form):
                 order = elimination_order(system.s)
                 found = schemes_of_root(core, system, order, roots[i], self.digits, real)
-                schemes += map(whole, found.schemes)
+                schemes += map(with_tail, found.schemes)
         return schemes
 
 
 def _place(root: Enclosure) -> list[tuple[float, float]]:
-    """In single precision, which leaves out what depends on how the root was reached."""
+    """Return a key to sort roots by. Single precision hides how each one was reached."""
     return [(z.real, z.imag) for z in np.array(list(map(complex, root.box)), np.complex64)]
 
 
 def _points(roots: list[Enclosure], s: int) -> np.ndarray:
-    """The roots as the landscape's points, one a column."""
+    """Return the roots as the landscape's points, one a column."""
     return np.reshape([[*map(complex, root.box), 0] for root in roots], (-1, s + 1)).T

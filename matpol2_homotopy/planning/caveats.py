@@ -27,20 +27,24 @@ _SLACK = 10
 
 
 def caveats(scheme: Scheme, radius: float | None, tolerance: float | None) -> list[Caution]:
-    """Every warning on a scheme, given the radius and the tolerance that were asked for."""
+    """Return every warning on a scheme, given the radius and the tolerance that were asked for."""
     if scheme.interval:
         found = [_sensitivity(scheme), _reach(scheme.interval, radius)]
     else:
         doubts = cautions_among(scheme.polynomial.notes)
         found = [warning(x.kind, f"it may be far from the function, as {x}") for x in doubts]
         found += [_conditioning(scheme), cancellation(scheme)]
-    return list(filter(None, [*found, _tolerance(scheme, tolerance), _range(scheme)]))
+    found += [_tolerance(scheme, tolerance), _range(scheme)]
+    return [caution for caution in found if caution]
 
 
 def _range(scheme: Scheme) -> Caution | None:
+    """Warn of coefficients that underflow, and refuse one that overflows."""
     if scheme.in_range:
         return None
-    where = f"in {scheme.precision} precision{'' if scheme.interval else ' however x is scaled'}"
+    where = f"in {scheme.precision} precision"
+    if not scheme.interval:
+        where += " however x is scaled"
     if scheme.roundoffs == math.inf:
         raise InputError(f"a coefficient overflows {where}; divide the polynomial by a constant")
     count = sum(not FORMATS[scheme.precision].holds(weight) for weight in scheme.weights)
@@ -50,35 +54,49 @@ def _range(scheme: Scheme) -> Caution | None:
 
 
 def _digits(log_loss: float, scheme: Scheme) -> str:
-    lost, held = log_loss / math.log(10), FORMATS[scheme.precision].bits * math.log10(2)
+    """Return a loss of accuracy in words, from the natural logarithm of its factor."""
+    lost = log_loss / math.log(10)
+    held = FORMATS[scheme.precision].bits * math.log10(2)
     return f"about {lost:.1f} digits, of the {held:.0f} in {scheme.precision} precision"
 
 
 def _conditioning(scheme: Scheme) -> Caution | None:
-    """The loss on the whole range, or else on one half of it, where p can be far smaller."""
+    """Warn of a loss on the whole range, or else on one half of it, where p can be far smaller."""
     series = scheme.polynomial.origin
-    if not (span := _span(series, scheme.radius)) or not any(scheme.polynomial.coefficients):
+    span = _span(series, scheme.radius)
+    if not span or not any(scheme.polynomial.coefficients):
         return None
+    low, high = span
     parts = [(span, NOTABLE_LOSS if series else _RADIUS_LOSS)]
-    if scheme.radius and span[0] == -span[1]:
-        parts += [((span[0], 0.0), _HALF_LOSS), ((0.0, span[1]), _HALF_LOSS)]
-    return next(filter(None, (_loss(scheme, *part) for part in parts)), None)
+    if scheme.radius and low == -high:
+        parts += [((low, 0.0), _HALF_LOSS), ((0.0, high), _HALF_LOSS)]
+    for part, limit in parts:
+        if caution := _loss(scheme, part, limit):
+            return caution
+    return None
 
 
 def _loss(scheme: Scheme, span: Interval, limit: float) -> Caution | None:
-    """Σ|p_k| r^k over max|p|, unless the scheme escapes it, as a composition can."""
-    coefficients, series = scheme.polynomial.coefficients, scheme.polynomial.origin
-    reach, size = max(map(abs, span)), log_largest_value(coefficients, span)
-    loss = float(np.logaddexp.reduce(log_terms(coefficients, reach))) - size
-    if loss <= math.log(limit):
+    """Warn if Σ|p_k| r^k over max|p| is above the limit, unless the scheme escapes that loss.
+
+    A composition can escape it, as it never forms the large terms.
+    """
+    coefficients = scheme.polynomial.coefficients
+    reach = max(map(abs, span))
+    log_size = log_largest_value(coefficients, span)
+    log_loss = float(np.logaddexp.reduce(log_terms(coefficients, reach))) - log_size
+    if log_loss <= math.log(limit):
         return None
-    own = math.log(rounding_effects(scheme.program, scheme.weights, span).sum() or math.inf) - size
-    if own < loss:
+    rounding = rounding_effects(scheme.program, scheme.weights, span).sum()
+    log_own_loss = math.log(rounding) - log_size if rounding else math.inf
+    if log_own_loss < log_loss:
         # No scheme can avoid what a rounding of A itself would do.
-        slope = log_largest_value([k * p for k, p in enumerate(coefficients)][1:], span)
-        if own <= math.log(NOTABLE_LOSS) + np.logaddexp(0, math.log(reach) + slope - size):
+        derivative = [k * p for k, p in enumerate(coefficients)][1:]
+        log_condition = math.log(reach) + log_largest_value(derivative, span) - log_size
+        if log_own_loss <= math.log(NOTABLE_LOSS) + np.logaddexp(0, log_condition):
             return None
-    lost = _digits(min(own, loss), scheme)
+    lost = _digits(min(log_own_loss, log_loss), scheme)
+    series = scheme.polynomial.origin
     if series and not scheme.radius:
         return warning("conditioning", f"{series.complaint(series.power_loss())}: {lost}")
     return warning(
@@ -89,31 +107,35 @@ def _loss(scheme: Scheme, span: Interval, limit: float) -> Caution | None:
 
 
 def _span(series: BasisSeries | None, radius: float | None) -> Interval | None:
-    """Where to judge a polynomial: up to the radius, or else on the domain of its series."""
+    """Return where to judge a polynomial: up to the radius, or else on the domain of its series."""
     if not radius:
         return (float(min(series.domain)), float(max(series.domain))) if series else None
     if series and series.basis == "Laguerre":  # which lives on y ≥ 0, and is huge on the other side
         slope, offset = series.mapping
-        if abs(edge := float(-offset / slope)) < radius:
+        edge = float(-offset / slope)
+        if abs(edge) < radius:
             return (edge, radius) if slope > 0 else (-radius, edge)
     return -radius, radius
 
 
 def cancellation(scheme: Scheme) -> Caution | None:
-    """A coefficient far below its neighbours, which the scheme makes from terms far above it."""
+    """Warn of a coefficient far below its neighbours that is made from terms far above it."""
     if scheme.form.kind == "ps":
         return None
     logs = log_terms(scheme.polynomial.coefficients, 1)
-    level, far = concave_envelope(logs), math.log(_FAR)
-    if not (small := np.flatnonzero(logs + far < level)).size:
+    level = concave_envelope(logs)
+    far = math.log(_FAR)
+    small = np.flatnonzero(logs + far < level)
+    if not small.size:
         return None
+    # With every weight made positive, the expansion sums the sizes of what makes each coefficient.
     sizes: list[Exact] = [abs(w.real) + abs(Fraction(w.imag)) for w in scheme.weights]
-    made = [log_abs(size) for size in expand(scheme.program, sizes)]
+    made_from = [log_abs(size) for size in expand(scheme.program, sizes)]
     noise = math.log(FORMATS["double"].unit_roundoff)
-    powers = [f"x^{k}" for k in small if made[k] > max(logs[k] + far, level[k] + noise)]
+    powers = [f"x^{k}" for k in small if made_from[k] > max(logs[k] + far, level[k] + noise)]
     if not powers:
         return None
-    listed = ", ".join(powers[:3]) + ", ..." * (len(powers) > 3)
+    listed = ", ".join(powers if len(powers) <= 3 else [*powers[:3], "..."])
     return warning(
         "cancellation",
         f"it makes the small coefficient of {listed} by "
@@ -123,6 +145,7 @@ def cancellation(scheme: Scheme) -> Caution | None:
 
 
 def _sensitivity(scheme: Scheme) -> Caution | None:
+    """Warn if rounding on the interval is likely to take half of the digits."""
     bound = scheme.rounding_bound or 1
     if bound / _SLACK < FORMATS[scheme.precision].unit_roundoff ** -0.5:
         return None
@@ -133,6 +156,7 @@ def _sensitivity(scheme: Scheme) -> Caution | None:
 
 
 def _reach(interval: Interval, radius: float | None) -> Caution | None:
+    """Warn if the radius allows eigenvalues that the interval does not."""
     if not radius or radius <= max(map(abs, interval)):
         return None
     return warning(
@@ -143,7 +167,9 @@ def _reach(interval: Interval, radius: float | None) -> Caution | None:
 
 
 def _tolerance(scheme: Scheme, tolerance: float | None) -> Caution | None:
-    least = FORMATS[scheme.precision].unit_roundoff * max(1, (scheme.rounding_bound or 0) / _SLACK)
+    """Warn if rounding alone is likely to exceed the tolerance."""
+    roundoffs = max(1, (scheme.rounding_bound or 0) / _SLACK)
+    least = roundoffs * FORMATS[scheme.precision].unit_roundoff
     if not tolerance or tolerance >= least:
         return None
     return warning(

@@ -21,7 +21,9 @@ from .search import Search
 # Skipping the zeros of an even series leans on T_2, whose error a sharp feature at the middle
 # magnifies: up to 30 times that of PS was measured. So it must also keep within one of these,
 # a rounding bound at which errors were below 100u, or a growth that hardly matters.
-_SPARSE_BOUND, _SPARSE_GROWTH = 500, 2
+_SPARSE_BOUND = 500
+_SPARSE_GROWTH = 2
+_HEADROOM = 20  # bits of range above the series' coefficients, for the sums that they enter
 
 
 def search_from_chebyshev_ps(
@@ -29,44 +31,57 @@ def search_from_chebyshev_ps(
 ) -> Search:
     """Start from the most accurate Chebyshev PS, or from one that its zeros make cheaper."""
     series = BasisSeries.chebyshev(polynomial.chebyshev(interval), interval)
-    ieee, largest = (
-        FORMATS[precision],
-        max(map(binary_exponent, filter(None, series.coefficients)), default=0),
-    )
-    if not ieee.min_exponent + ieee.bits <= largest < ieee.max_exponent - 20:
-        raise InputError(
-            f"its values on the interval, near 2^{largest}, leave no room in {precision} "
-            "precision; multiply it by a constant"
-        )
+    _check_range(series, precision)
 
     def scheme(s: int, stride: int = 1, y_first: bool = False) -> Scheme:
         form, values = chebyshev_ps(series, s, stride, y_first)
         return Scheme(polynomial, form, tuple(values), digits, precision, interval=interval)
 
-    def merit(x: Scheme) -> tuple[Any, ...]:
-        return x.products, x.rounding_bound
-
     # The error peaks where T_s is ±1, so a good s keeps those points off the steepest part.
-    plain = [x for s in block_sizes(polynomial.degree) if (x := scheme(s)).growth == 1]
-    plain = plain or [scheme(ps_block(polynomial.degree), y_first=True)]
-    if (plain[0].rounding_bound or 0) * FORMATS["double"].unit_roundoff > 1e3:
+    dense = [x for x in map(scheme, block_sizes(polynomial.degree)) if x.growth == 1]
+    if not dense:  # then the yardstick of growth is itself the most accurate
+        dense = [scheme(ps_block(polynomial.degree), y_first=True)]
+    if _bound(dense[0]) * FORMATS["double"].unit_roundoff > 1e3:
         raise InputError("the interval is too narrow for its distance from 0; shift the matrix")
-    search = Search(min(plain, key=merit), max_growth)
-    sparse = [scheme(*block) for block in sparse_blocks(series)]
-    cheaper = sorted((x for x in sparse if x.products < search.best.products), key=merit)
-    for x in cheaper:
-        if x.growth <= _SPARSE_GROWTH or (x.rounding_bound or 0) <= _SPARSE_BOUND:
-            search.offer(x.form, [x])
-        else:
-            outcome = f"growth {x.growth:.3g}, which would show on this series"
-            search.record(x.products, str(x.form), outcome, x.growth)
-        if search.best is x:
-            break
+    search = Search(min(dense, key=_merit), max_growth)
+    _try_sparse(search, [scheme(s, stride) for s, stride in sparse_blocks(series)])
     return search
 
 
+def _check_range(series: BasisSeries, precision: Precision) -> None:
+    ieee = FORMATS[precision]
+    largest = max((binary_exponent(c) for c in series.coefficients if c), default=0)
+    if not ieee.min_exponent + ieee.bits <= largest < ieee.max_exponent - _HEADROOM:
+        raise InputError(
+            f"its values on the interval, near 2^{largest}, leave no room in {precision} "
+            "precision; multiply it by a constant"
+        )
+
+
+def _bound(scheme: Scheme) -> float:
+    assert scheme.rounding_bound is not None, "a scheme on an interval has one"
+    return scheme.rounding_bound
+
+
+def _merit(scheme: Scheme) -> tuple[int, float]:
+    return scheme.products, _bound(scheme)
+
+
+def _try_sparse(search: Search, schemes: list[Scheme]) -> None:
+    """Offer the schemes that skip zero terms, the cheapest first, until one is taken."""
+    cheaper = [scheme for scheme in schemes if scheme.products < search.best.products]
+    for scheme in sorted(cheaper, key=_merit):
+        if scheme.growth <= _SPARSE_GROWTH or _bound(scheme) <= _SPARSE_BOUND:
+            search.offer(scheme.form, [scheme])
+        else:
+            outcome = f"growth {scheme.growth:.3g}, which would show on this series"
+            search.record(scheme.products, str(scheme.form), outcome, scheme.growth)
+        if search.best is scheme:
+            break
+
+
 def try_powers(search: Search, work: Work, product_seconds: float = math.inf) -> None:
-    """The published forms in powers of X = αA + βI, if those powers lose no accuracy."""
+    """Try the published forms in powers of X = αA + βI, if those powers lose no accuracy."""
     best = search.best
     assert best.interval
     series = BasisSeries.chebyshev(best.polynomial.chebyshev(best.interval), best.interval)
@@ -77,16 +92,18 @@ def try_powers(search: Search, work: Work, product_seconds: float = math.inf) ->
 
 
 def _composed(inner: Scheme, series: BasisSeries, like: Scheme) -> Scheme:
-    """A scheme in X, as one in A."""
-    build, size = Builder(), inner.program.size
+    """Return a scheme in X as one in A, with the polynomial and the range of `like`."""
+    build = Builder()
     nodes = {IDENTITY: IDENTITY, ARGUMENT: unit_argument(build, series)}
-    weights = [*inner.weights[:size], *map(Fixed, inner.program.constants)]
+    weights = [*inner.coefficients, *map(Fixed, inner.program.constants)]
 
     def terms(combination: Combination) -> list[tuple[Any, str]]:
         return [(1 if slot is None else weights[slot], nodes[node]) for node, slot in combination]
 
     for step in inner.program.steps:
-        parts = terms(step.left), terms(step.right), terms(step.addend)
-        nodes[step.name] = build.product(*parts) if step.left else build.sum(parts[2])
+        if step.left:
+            nodes[step.name] = build.product(*map(terms, (step.left, step.right, step.addend)))
+        else:
+            nodes[step.name] = build.sum(terms(step.addend))
     form, values = build.finish(f"{inner.form}, on the interval".replace(" = ", " "))
     return replace(like, form=form, coefficients=tuple(values), digits=inner.digits)

@@ -90,32 +90,37 @@ def polyvalm(
     polynomial = as_polynomial(coefficients, **reading).trimmed()
     precision, seconds = _workload(operand)
     check = check and visible(operand.matrix) is not None
-    judge, finding = None, None
     if series := polynomial.origin:
         judge = Check(series, series.interval) if check else None
-        value, finding = _series(polynomial, series, operand, judge, precision, seconds)
+        value, finding = _series_value(polynomial, series, operand, judge, precision, seconds)
     else:
         scheme = _scheme(polynomial, precision, seconds)
         value = scheme.evaluator.run(operand)
-        if check:
-            judge = scheme.checker
-            finding = judge.examine(operand.matrix, value)
+        judge = scheme.checker if check else None
+        finding = judge.examine(operand.matrix, value) if judge else None
     if judge:
         judge.report(finding)
     return value
 
 
 def _workload(operand: Operand) -> tuple[Precision, float]:
-    """The precision, and a product's seconds to a power of two; 0 where they cannot be known."""
+    """Return the precision, and the seconds that a product takes, or 0 if those cannot be known.
+
+    The seconds are rounded to a power of two, so that matrices of like size share a scheme.
+    """
     matrix = operand.matrix
-    if operand.identity is not None:
-        return array_api.precision(matrix) if array_api.conforms(matrix) else "double", 0.0
+    if operand.identity is not None:  # it is no NumPy array
+        precision = array_api.precision(matrix) if array_api.conforms(matrix) else "double"
+        return precision, 0.0
     # Twice the bytes take twice as long, and complex numbers twice as long again.
-    flops = 2 * matrix.size * matrix.shape[-1] * matrix.itemsize / 8 * (1 + np.iscomplexobj(matrix))
-    return precision_of(matrix.dtype), 2.0 ** math.floor(math.log2(flops / _FLOPS + 1e-3))
+    flops = 2 * matrix.size * matrix.shape[-1] * matrix.itemsize / 8
+    if np.iscomplexobj(matrix):
+        flops *= 2
+    seconds = flops / _FLOPS + 1e-3
+    return precision_of(matrix.dtype), 2.0 ** math.floor(math.log2(seconds))
 
 
-def _series(
+def _series_value(
     polynomial: Polynomial,
     series: BasisSeries,
     operand: Operand,
@@ -123,39 +128,49 @@ def _series(
     precision: Precision,
     seconds: float,
 ) -> tuple[Any, Finding | None]:
-    """The value of a series, by a scheme if that proves as accurate at this matrix as it should."""
-    matrix, unit, scalar = operand
-    if series.power_loss() <= NOTABLE_LOSS:
-        # With no bounded domain, only the check can tell that A is where the powers of x serve.
-        scheme = _scheme(polynomial, precision, seconds) if judge or series.interval else None
-    else:
+    """Return the value of a series, and what the check finds wrong with it.
+
+    A scheme's value stands if it proves as accurate at this matrix as it should be. Otherwise
+    Clenshaw's recurrence takes over.
+    """
+    if series.power_loss() > NOTABLE_LOSS:
         scheme = _chebyshev_scheme(series, seconds)
+    elif judge or series.interval:
+        scheme = _scheme(polynomial, precision, seconds)
+    else:  # with no bounded domain, only the check can tell that A is where the powers of x serve
+        scheme = None
     if scheme:
         value = scheme.evaluator.run(operand)
-        if not (finding := judge and judge.examine(matrix, value)):
+        finding = judge.examine(operand.matrix, value) if judge else None
+        if not finding:
             return value, None
         expected = max(scheme.rounding_bound or 0, NOTABLE_LOSS * (polynomial.degree + 1))
         floor = series.largest_value if series.interval else 0.0
         if finding.relative(floor) <= expected * finding.roundoff:
             return value, finding
+    if operand.identity is None:
+        dtype = np.result_type(operand.matrix, 1.0 if polynomial.is_real else 1j)
+        operand = operand._replace(matrix=operand.matrix.astype(dtype, copy=False))
+    value = _clenshaw(series, operand, polynomial.is_real)
+    return value, judge.examine(operand.matrix, value) if judge else None
+
+
+def _clenshaw(series: BasisSeries, operand: Operand, is_real: bool) -> Any:
+    """Run Clenshaw's recurrence in the way that suits the type of the matrix."""
+    matrix, unit, scalar = operand
     if unit is None:
-        matrix = matrix.astype(
-            np.result_type(matrix, 1.0 if polynomial.is_real else 1j), copy=False
-        )
-        ignored = () if polynomial.is_real else (HERMITIAN,)
-        value = by_structure(partial(_dense_clenshaw, series, scalar), matrix, ignored)
-    elif array_api.conforms(matrix):
-        wide, unit = map(array_api.widened, (matrix, unit))
-        value = array_api.narrowed(series.clenshaw(wide, unit, scalar, operator.matmul), matrix)
-    else:
-        value = series.clenshaw(matrix, unit, scalar, operator.matmul)
-    return value, judge.examine(matrix, value) if judge else None
+        ignored = () if is_real else (HERMITIAN,)
+        return by_structure(partial(_dense_clenshaw, series, scalar), matrix, ignored)
+    if array_api.conforms(matrix):
+        wide, wide_unit = map(array_api.widened, (matrix, unit))
+        return array_api.narrowed(series.clenshaw(wide, wide_unit, scalar, operator.matmul), matrix)
+    return series.clenshaw(matrix, unit, scalar, operator.matmul)
 
 
 def _dense_clenshaw(
     series: BasisSeries, scalar: Callable[[Exact], Any], matrix: np.ndarray, structure: Structure
 ) -> np.ndarray:
-    """A recurrence is too sensitive for mirrored products."""
+    """Run the recurrence on a NumPy array. It is too sensitive for mirrored products."""
     unit = np.broadcast_to(np.eye(matrix.shape[-1], dtype=matrix.dtype), matrix.shape)
     multiply = partial(product, structure=structure if structure in TRIANGULAR else GENERAL)
     return series.clenshaw(matrix, unit, scalar, multiply)
@@ -163,7 +178,7 @@ def _dense_clenshaw(
 
 @lru_cache(maxsize=32)
 def _scheme(polynomial: Polynomial, precision: Precision, product_seconds: float) -> Scheme:
-    """With no notes to carry a warning, it passes over a scheme that would need one."""
+    """Return the scheme to run. One that needs a warning is passed over, as nothing shows it."""
     candidates = Candidates(polynomial, precision)
     search = Search.from_ps(candidates, MAX_GROWTH)
     ps = search.best
@@ -173,8 +188,9 @@ def _scheme(polynomial: Polynomial, precision: Precision, product_seconds: float
 
 @lru_cache(maxsize=32)
 def _chebyshev_scheme(series: BasisSeries, product_seconds: float) -> Scheme | None:
-    """None for a series with no interval, or with one that `plan` would refuse."""
-    if not (interval := series.interval):
+    """Return the scheme on the series' interval; None if it has none that `plan` would take."""
+    interval = series.interval
+    if not interval:
         return None
     polynomial = Polynomial(series, origin=series).on(interval)
     try:

@@ -27,12 +27,15 @@ class Search(Standings):
         """Start from PS in powers of x, on the structure that makes it cheapest."""
         structures = _structures(candidates)
         ps = min(structures, key=_cost)
-        best = candidates.schemes(ps)[0]
+        (best,) = candidates.schemes(ps)
         if not best.in_range:
-            unscaled = candidates.schemes(replace(ps, scale=0))[0]
-            best = unscaled if unscaled.in_range else best
-        notes = [f"Its zero coefficients bring PS down to {_cost(ps)} products"]
-        return cls(best, max_growth, notes * (_cost(ps) < _cost(structures[0])))
+            (unscaled,) = candidates.schemes(replace(ps, scale=0))
+            if unscaled.in_range:
+                best = unscaled
+        search = cls(best, max_growth)
+        if _cost(ps) < _cost(structures[0]):
+            search.notes.append(f"Its zero coefficients bring PS down to {_cost(ps)} products")
+        return search
 
     def offer(self, form: Form, schemes: Iterable[Scheme], failure: str | None = None) -> None:
         """Keep the best scheme of a form, if it is safe and the best so far."""
@@ -42,11 +45,12 @@ class Search(Standings):
             outcome = "coefficients out of range" if schemes else "no scheme found"
         else:
             outcome = self.enter(least) or f"least growth {least.growth:.3g}"
-        outcome += f"; a search failed: {failure}" if failure else ""
+        if failure:
+            outcome += f"; a search failed: {failure}"
         self.record(_cost(form), str(form), outcome, least.growth if least else None)
 
     def try_deep(self, seed: int, work: Work) -> None:
-        """Nested schemes and exact structures."""
+        """Try nested schemes and exact structures."""
         from ..deep import deepen
 
         deepen(self, seed, work)
@@ -57,13 +61,17 @@ class Search(Standings):
         convert: Callable[[Scheme], Scheme] = lambda scheme: scheme,
         product_seconds: float = math.inf,
     ) -> None:
-        """The published forms that cost less, cheapest first. None outlasts what it can save."""
+        """Try the published forms that cost less than the best so far, the cheapest first.
+
+        `convert` turns a scheme of the candidates into one that can be entered. The estimated time
+        of the search stays below `product_seconds` for each product that it could save.
+        """
         if product_seconds <= _LEAST_SEARCH_SECONDS:
             return
-        start, spent = self.best.products, 0.0
+        start = self.best.products
+        spent = 0.0
         every = (form for base in _structures(candidates) for form in candidates.forms(base))
         forms = [form for form in every if form not in self._tried]
-        # Within one cost the wide family comes last, as a rescue, because it takes the longest.
         for (cost, _), group in groupby(sorted(forms, key=_turn), key=_turn):
             if cost >= self.best.products:
                 return
@@ -77,6 +85,7 @@ class Search(Standings):
 
 
 def _structures(candidates: Candidates) -> list[Form]:
+    """Return plain PS, and then PS on each structure that the zero coefficients allow."""
     polynomial = candidates.polynomial
     return ps_forms(polynomial, choose_scale(polynomial, FORMATS[candidates.precision]))
 
@@ -86,4 +95,5 @@ def _cost(form: Form) -> int:
 
 
 def _turn(form: Form) -> tuple[int, bool]:
+    """Return a form's place in the search. The wide family is a rescue, as it takes the longest."""
     return _cost(form), form.kind == "wide"

@@ -15,7 +15,7 @@ from ..fitting.interval import fit_interval
 from ..polynomials import Polynomial
 from ..polynomials.bases import NOTABLE_LOSS, BasisSeries, Interval
 from ..reading.polynomials.formula import Formula
-from ..reading.polynomials.read import identify, polynomial_of
+from ..reading.polynomials.read import Given, identify, polynomial_of
 from ..reading.source import naming
 
 #: The factor of accuracy that a series with no interval may lose by being written in powers of x.
@@ -30,18 +30,15 @@ def read_source(
     basis: str,
     descending: bool,
 ) -> Polynomial:
-    """The polynomial that the source is, or that fits it."""
+    """Return the polynomial that the source is, or that fits it on its range."""
     one_of("the basis", basis, BASES)
-    # The polynomials of NumPy and SymPy can be called, too.
-    if callable(source) and not isinstance(source, Iterable) and not hasattr(source, "as_poly"):
+    if _is_callable(source):
         if not interval:
             raise InputError("a callable needs an interval=(a, b) to be fitted on")
         with naming(getattr(source, "__name__", "the function")):
             return fit_interval(source, interval, accuracy)
     given = identify(source, accuracy.digits, descending)
-    formula = given if isinstance(given, Formula) else None
-    if isinstance(given, str) and (text := SERIES.get(given)):
-        formula = Formula(text, name=text, place=text)
+    formula = _formula_of(given)
 
     def read(degree: int | None) -> Polynomial:
         return polynomial_of(given, degree, accuracy.digits)
@@ -60,12 +57,29 @@ def read_source(
     if interval:
         with naming(formula.place):
             return replace(fit_interval(formula, interval, accuracy), notes=formula.notes)
-    return _taylor(formula, radius or 0, accuracy, read)
+    assert radius
+    return _taylor(formula, radius, accuracy, read)
+
+
+def _is_callable(source: Any) -> bool:
+    """Return whether it is a plain function. NumPy's and SymPy's polynomials are callable too."""
+    return callable(source) and not isinstance(source, Iterable) and not hasattr(source, "as_poly")
+
+
+def _formula_of(given: Given) -> Formula | None:
+    """Return the expression that was given, or that a series' name stands for."""
+    if isinstance(given, Formula):
+        return given
+    if isinstance(given, str) and given in SERIES:
+        text = SERIES[given]
+        return Formula(text, name=text, place=text)
+    return None
 
 
 def _taylor(
     formula: Formula, radius: float, accuracy: Accuracy, read: Callable[[int | None], Polynomial]
 ) -> Polynomial:
+    """Return the Taylor polynomial for that radius, with its error."""
     try:
         with naming(formula.place):
             degree, fit = taylor_degree(formula, radius, accuracy)
@@ -86,20 +100,26 @@ def _in_basis(
     interval: Interval | None,
     accuracy: Accuracy,
 ) -> Polynomial:
+    """Return the Chebyshev or Legendre series whose coefficients are those of `given`."""
     if formula or given.origin or accuracy.requested:
         raise InputError(
             "--basis says how to read a list of coefficients; "
             "to fit a function, give --interval and no list"
         )
     series = BasisSeries.chebyshev(given.coefficients, interval or (-1, 1))
-    fields = {"name": given.name, "rounded_to": given.rounded_to, "notes": given.notes}
-    return Polynomial.of_series(replace(series, basis=basis.title()), **fields)
+    series = replace(series, basis=basis.title())
+    return Polynomial.of_series(
+        series, name=given.name, rounded_to=given.rounded_to, notes=given.notes
+    )
 
 
 def own_interval(polynomial: Polynomial, radius: float | None) -> Interval | None:
-    """The domain of a series whose powers of x would lose accuracy."""
+    """Return the domain of a series whose powers of x would lose accuracy; otherwise None."""
     series = polynomial.origin
-    if not series or (loss := series.power_loss(radius)) <= NOTABLE_LOSS:
+    if not series:
+        return None
+    loss = series.power_loss(radius)
+    if loss <= NOTABLE_LOSS:
         return None
     if not series.interval and not radius and loss > MAX_BASIS_LOSS:
         raise InputError(

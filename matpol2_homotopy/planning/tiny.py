@@ -15,47 +15,69 @@ from ..schemes.measures.check import TOLERATED
 _LARGEST_ORDER = 32  # where a product still takes less than the call that starts it
 _PLAIN = {int, float, complex, Fraction, np.float64, np.complex128}
 # Sizes whose squares are floats. A coefficient beyond them may need a scheme's scaling.
-_LEAST, _MOST = 1e-150, 1e150
+_LEAST = 1e-150
+_MOST = 1e150
 
 
 @np.errstate(all="ignore")
 def tiny_polyvalm(
     source: Any, matrix: np.ndarray, reading: dict[str, Any], check: bool = True
 ) -> np.ndarray | None:
-    """PS in double precision; None if the input is not plain, or the result needs a check."""
+    """Return the value by PS in double precision, or None to leave it to the general path.
+
+    That is so if the input is not plain, or if a simple bound cannot vouch for the result.
+    """
     if matrix.ndim != 2 or not 0 < len(matrix) <= _LARGEST_ORDER or matrix.dtype.char not in "fdFD":
         return None
-    if not (numbers := _plain_numbers(source, reading)):
+    numbers = _plain_numbers(source, reading)
+    if not numbers:
         return None
-    order, s = len(matrix), math.isqrt(len(numbers))
-    table = np.array(numbers + [0.0] * (-len(numbers) % s)).reshape(-1, s)
+    s = math.isqrt(len(numbers))
+    padding = [0.0] * (-len(numbers) % s)
+    table = np.array(numbers + padding).reshape(-1, s)
+    argument, value = _paterson_stockmeyer(table, matrix)
+    size = math.sqrt(np.vdot(value, value).real)
+    if not _LEAST < size < _MOST:
+        return None
+    if check and not _error_bound(numbers, argument) <= TOLERATED["double"] * size:
+        return None
+    is_complex = table.dtype.kind == "c"
+    ignored = (*TRIANGULAR, HERMITIAN) if is_complex else TRIANGULAR
+    value = mirrored(value, structure_of(argument, ignored))
+    narrowest = np.complex64 if is_complex else np.float32
+    return value.astype(np.promote_types(matrix.dtype, narrowest), copy=False)
+
+
+def _paterson_stockmeyer(table: np.ndarray, matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return A in the working type, and p(A). Each row of the table is one block of p."""
+    order = len(matrix)
+    s = table.shape[1]
     powers = np.zeros((s + 1, order, order), np.promote_types(matrix.dtype, table.dtype))
     flat = powers.reshape(s + 1, -1)
-    flat[0, :: order + 1], powers[1] = 1, matrix
-    first = top = powers[1]
+    flat[0, :: order + 1] = 1
+    powers[1] = matrix
+    argument = top = powers[1]
     for power in powers[2:]:
-        top = top.dot(first, power)
+        top = top.dot(argument, power)
+    # One product of the table with the flattened powers forms every block.
     *blocks, value = table.dot(flat[:s]).reshape(-1, order, order)
     for block in reversed(blocks):
         value = value.dot(top)
         value += block
-    norm, size = math.sqrt(np.vdot(first, first).real), math.sqrt(np.vdot(value, value).real)
-    bound = 0.0  # becomes Σ|p_k|‖A‖^k
+    return argument, value
+
+
+def _error_bound(numbers: list[Any], matrix: np.ndarray) -> float:
+    """Return (m + 1)·u·Σ|p_k|‖A‖^k, in the Frobenius norm."""
+    norm = math.sqrt(np.vdot(matrix, matrix).real)
+    terms = 0.0
     for p in reversed(numbers):
-        bound = bound * norm + abs(p)
-    is_sure = len(numbers) * FORMATS["double"].unit_roundoff * bound <= TOLERATED["double"] * size
-    if not _LEAST < size < _MOST or (check and not is_sure):
-        return None
-    is_complex = table.dtype.kind == "c"
-    value = mirrored(
-        value, structure_of(first, (*TRIANGULAR, HERMITIAN) if is_complex else TRIANGULAR)
-    )
-    least = np.complex64 if is_complex else np.float32
-    return value.astype(np.promote_types(matrix.dtype, least), copy=False)
+        terms = terms * norm + abs(p)
+    return len(numbers) * FORMATS["double"].unit_roundoff * terms
 
 
 def _plain_numbers(source: Any, reading: dict[str, Any]) -> list[Any] | None:
-    """A flat list's numbers as ascending floats, or complex numbers if any is not real."""
+    """Return a flat list's numbers, ascending, as floats or as complex numbers; otherwise None."""
     if reading.keys() - {"descending"}:
         return None
     if type(source) is Polynomial and not source.origin and not reading:
@@ -64,7 +86,8 @@ def _plain_numbers(source: Any, reading: dict[str, Any]) -> list[Any] | None:
         source = source[: MAX_DEGREE + 2].tolist()
     if type(source) not in (list, tuple) or len(source) > MAX_DEGREE + 1:
         return None
-    if not (kinds := set(map(type, source))) <= _PLAIN:
+    kinds = set(map(type, source))
+    if not kinds <= _PLAIN:
         return None
     is_complex = bool(kinds & {complex, np.complex128}) and any(p.imag for p in source)
     try:

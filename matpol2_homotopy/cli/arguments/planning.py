@@ -15,6 +15,7 @@ matpol2 plan log --degree 42 --deep --jobs --time-limit 60"""
 
 
 def plan_options(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments of `plan` to its parser."""
     parser.epilog = _EXAMPLES
     add = parser.add_argument
     add_polynomial(parser, split=False)

@@ -1,4 +1,4 @@
-"""`plan`."""
+"""The command `plan`."""
 
 from argparse import Namespace
 
@@ -10,6 +10,7 @@ from ..plan_summary import plan_summary
 from ..progress import terminal_progress
 from .shared import report
 
+#: The options that `plan` takes under the same names.
 _SETTINGS = (
     *("degree", "descending", "basis", "interval", "radius", "tolerance", "precision", "digits"),
     *("max_growth", "deep", "seed", "jobs", "time_limit"),
@@ -17,6 +18,7 @@ _SETTINGS = (
 
 
 def run_plan(options: Namespace) -> str:
+    """Plan, write the files that were asked for, and return the text to print."""
     settings = {name: getattr(options, name) for name in _SETTINGS}
     try:
         with terminal_progress() as progress:
