@@ -10,7 +10,7 @@ from support import solved
 from matpol2_homotopy import Interrupted, solve
 from matpol2_homotopy.algebra.chains.catalogue import read_chain
 from matpol2_homotopy.algebra.counting import GENERIC_COUNTS
-from matpol2_homotopy.base.work import Work
+from matpol2_homotopy.base.work import Notice, Work
 from matpol2_homotopy.roots import starts
 from matpol2_homotopy.roots.engines import phcpack
 from matpol2_homotopy.roots.families import ChainFamily, SixSFamily
@@ -70,6 +70,31 @@ def test_a_failure_is_reported_and_the_tracker_takes_over(monkeypatch, stand_in,
     assert result.roots.phcpack_seconds > 0
     assert dict(result.roots.by_solver) == {"phcpack": 0, "builtin": 12}
     assert result.schemes == solved("exp", 12).schemes
+
+
+def test_phcpacks_allowance_on_a_chain_is_minutes_and_is_said_before_it_runs(stand_in):
+    stand_in("exit 0")
+    heard = []
+
+    def stop_at_once(stage, *_):
+        heard.append(stage)
+        raise KeyboardInterrupt
+
+    for limit, allowed in (None, "15 minutes"), (7200, "60 minutes"):
+        heard.clear()
+        options = {"degree": 30, "time_limit": limit, "progress": stop_at_once}
+        with pytest.raises(Interrupted):
+            solve("exp", chain="1,2,3,6,12,18,30", solver="phcpack", **options)
+        assert isinstance(heard[0], Notice) and f"It gets {allowed}," in heard[0]
+
+
+def test_phcpack_is_stopped_once_its_allowance_is_spent(stand_in, monkeypatch):
+    stand_in("sleep 600")
+    monkeypatch.setattr(phcpack, "_MOST_SECONDS", 0.2)
+    with pytest.warns(UserWarning, match="PHCpack may take long") as caught:
+        roots = solve("exp", degree=12, solver="phcpack").roots
+    assert caught[0].filename == __file__
+    assert "no answer in 0.2 s" in roots.warnings[0] and roots.complete
 
 
 def test_unknowns_are_matched_by_name():

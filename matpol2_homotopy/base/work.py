@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 from contextlib import contextmanager
@@ -63,6 +64,13 @@ class Work:
         if self.progress:
             self.progress(stage, done, total)
 
+    def notify(self, text: str) -> None:
+        """Say something before a long wait: as a `Notice`, or as a warning if nobody listens."""
+        if self.progress:
+            self.announce(Notice(text))
+        else:
+            warnings.warn(text, stacklevel=_depth_in_package())
+
     def map(
         self,
         stage: str,
@@ -106,6 +114,17 @@ class Work:
                 if future.done():  # the executor's own timeout, not this one
                     return future.result()
                 raise DeadlinePassed from None
+
+
+def _depth_in_package() -> int:
+    """Return the `stacklevel` at which the caller's warning points to the user's own code."""
+    package = __name__.partition(".")[0]
+    frame = sys._getframe(1)
+    level = 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == package:
+        frame = frame.f_back
+        level += 1
+    return level
 
 
 def _even_batches(items: Sequence[Item], size: int) -> list[Sequence[Item]]:

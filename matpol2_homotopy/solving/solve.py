@@ -1,6 +1,5 @@
 """The pipeline that enumerates: polynomial → reduced system → roots → ranked schemes."""
 
-import warnings
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any
@@ -17,9 +16,7 @@ from ..base.work import CTRL_C, Progress, start_work
 from ..forms import DIRECT_FORMS
 from ..polynomials import Polynomial
 from ..reading.polynomials.read import as_polynomial
-from ..roots.families import ChainFamily
 from ..roots.search import Solver, count_with_certificates, refuse_if_too_large
-from ..roots.starts import forecast
 from ..schemes.cost import choose_s
 from ..schemes.scheme import Scheme
 from .enumeration import Enumeration
@@ -70,8 +67,9 @@ def solve(
         Where to cut a series; whether the highest power comes first; and the significant digits
         of the schemes' coefficients.
     solver : {"auto", "phcpack", "builtin"}
-        What finds the roots of the 6s form. "auto" takes PHCpack if it is installed and s ≤ 5;
-        "builtin" is the fastest, and what "auto" takes for a chain. The other forms need neither.
+        What finds the roots of the 6s form or of a chain. "builtin" is the fastest. "auto" takes
+        PHCpack, if it is installed, for the 6s form with s ≤ 5. PHCpack gets at most 15 minutes, or
+        half of the `time_limit`, and the built-in solver supplies what it misses.
     precision : {"double", "single"}
         The format that the schemes are judged and ranked for.
     rank : {"error", "growth"}
@@ -108,7 +106,7 @@ def solve(
     Warns
     -----
     UserWarning
-        Before it builds start solutions that take long, unless `progress` is there to hear it.
+        Before a long wait for start solutions or for PHCpack, unless `progress` hears of it.
 
     Examples
     --------
@@ -139,8 +137,6 @@ def solve(
     enumeration = Enumeration(polynomial, digits, precision, real_only=not complex)
 
     with start_work(jobs, executor, time_limit, progress) as work:
-        if chain and (text := forecast(ChainFamily(chain.pairs))):
-            work.announce(text) if progress else warnings.warn(text, stacklevel=2)
         if form not in DIRECT_FORMS:
             system = reduced_system(polynomial, s or None, chain=chain)
             roots, listings = enumeration.by_paths(system, work, solver, seed)

@@ -29,7 +29,8 @@ def solve_options(parser: argparse.ArgumentParser) -> None:
         "--solver",
         choices=SOLVERS,
         default="auto",
-        help="for the 6s form: auto takes PHCpack if it is installed and s <= 5; builtin is faster",
+        help="what finds the roots of the 6s form or of a chain: builtin is the fastest; auto "
+        "takes PHCpack, if it is installed, for the 6s form with s <= 5",
     )
     add_precision(parser)
     add("--rank", choices=RANKS, default="error", help="what the best scheme has least of")

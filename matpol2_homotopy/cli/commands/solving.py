@@ -9,6 +9,7 @@ from ...algebra.chains.system import ChainSystem
 from ...algebra.elimination import order_text
 from ...algebra.writers import WRITERS
 from ...base.errors import Interrupted
+from ...base.work import Notice
 from ...schemes.cost import choose_s
 from ...solving.result import Result
 from ...solving.solve import count, reduced_system, solve
@@ -33,7 +34,7 @@ def run_solve(options: Namespace) -> str:
         with terminal_progress() as show:
 
             def progress(stage: str, done: int, total: int) -> None:
-                if stage.endswith("."):  # a sentence, which stays
+                if isinstance(stage, Notice):
                     note(stage)
                 elif show:
                     show(stage, done, total)

@@ -3,6 +3,7 @@
 Both are GPL, keep global state, print, and can crash, so they only ever run as child processes.
 """
 
+import math
 import os
 import re
 import shutil
@@ -20,6 +21,7 @@ from ...base.limits import one_of
 from ...base.processes import OutOfTime, run_child
 from ...base.work import Work
 from ..found import Found
+from ..interface import SystemFamily
 
 _HAS_PHCPY = "import importlib.util, sys; sys.exit(importlib.util.find_spec('phcpy') is None)"
 
@@ -43,7 +45,8 @@ with open(target, "w") as file:
 """
 
 _LEAST_SECONDS = 30.0
-_MOST_SECONDS = 900.0
+_MOST_SECONDS = 900.0  # enough for the 6s form up to s = 7
+_SEEDS = 99_991  # how many different seeds are passed on
 _COORDINATE = re.compile(r"^\s*(\w+)\s*:\s*(\S+)\s+(\S+)\s*$", re.MULTILINE)
 
 
@@ -55,17 +58,20 @@ class Installation(NamedTuple):
 
 
 def installations() -> Iterator[Installation]:
-    """The routes that exist here, best first. MATPOL2_PHCPACK names the only one to use."""
+    """Yield the routes that exist here, best first. MATPOL2_PHCPACK names the only one to use."""
     choice = os.environ.get("MATPOL2_PHCPACK") or "any"
     one_of("MATPOL2_PHCPACK", choice, ["any", "phcpy", "phc", "none"])
-    if choice in ("any", "phcpy") and (python := next(filter(_has_phcpy, _pythons()), None)):
-        yield Installation("phcpy", python)
+    if choice in ("any", "phcpy"):
+        for python in _pythons():
+            if _has_phcpy(python):
+                yield Installation("phcpy", python)
+                break
     if choice in ("any", "phc") and (program := shutil.which("phc")):
         yield Installation("phc", os.path.abspath(program))
 
 
 def _pythons() -> list[str]:
-    """This interpreter, then those on the PATH, from its end, where the system's own stand."""
+    """Return this interpreter, then those on the PATH from its end, where the system's are."""
     folders = [folder for folder in reversed(os.get_exec_path()) if os.path.isabs(folder)]
     others = (shutil.which("python3", path=folder) for folder in folders)
     return list(dict.fromkeys(filter(None, [sys.executable, *others])))
@@ -82,39 +88,62 @@ def _has_phcpy(python: str) -> bool:
 
 def search(found: Found, work: Work, seed: int, routes: list[Installation]) -> None:
     """Add what PHCpack finds to `found`, and its failures to the warnings."""
-    found.by_solver["phcpack"], started = 0, time.monotonic()
+    found.by_solver["phcpack"] = 0
+    started = time.monotonic()
+    work.check()
+    if _ample_seconds(found.family) > _MOST_SECONDS:
+        work.notify(
+            f"PHCpack may take long on {found.family.title}. It gets "
+            f"{_duration(allowance(found.family, work))}, and then the built-in solver supplies "
+            "what is missing. With a time limit, it gets half of that."
+        )
     for installation in routes:
         found.engine = f"phcpack ({installation.route})"
         work.check()
-        # About eight times its usual run; half of a time limit is kept for the built-in tracker.
-        seconds = min(
-            max(_LEAST_SECONDS, 8 * found.family.phcpack_seconds),
-            _MOST_SECONDS,
-            work.seconds_left() / 2,
-        )
         try:
-            found.add_points("phcpack", _solve(installation, found, work, seed, seconds))
+            found.add_points("phcpack", _solve(installation, found, work, seed))
             if not found.simple:
                 raise SolverError(f"{installation.route} returned no root")
             break
         except SolverError as error:
             found.warnings.append(Caution(f"PHCpack failed: {error}.", "phcpack"))
-            if isinstance(error, OutOfTime):
+            if isinstance(error, OutOfTime):  # the next route runs the same solver
                 break
     found.phcpack_seconds = time.monotonic() - started
 
 
-def _solve(
-    installation: Installation, found: Found, work: Work, seed: int, seconds: float
-) -> list[list[complex]]:
+def allowance(family: SystemFamily, work: Work) -> float:
+    """Return the seconds after which PHCpack is stopped.
+
+    Half of a time limit is kept for the built-in solver. A limit also lifts `_MOST_SECONDS`.
+    """
+    most = _MOST_SECONDS if work.deadline == math.inf else work.seconds_left() / 2
+    return min(_ample_seconds(family), most)
+
+
+def _ample_seconds(family: SystemFamily) -> float:
+    """Return a time after which PHCpack can be taken to hang."""
+    return max(_LEAST_SECONDS, 8 * family.phcpack_seconds)
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds / 60:.0f} minutes" if seconds >= 120 else f"{seconds:.0f} s"
+
+
+def _solve(installation: Installation, found: Found, work: Work, seed: int) -> list[list[complex]]:
+    """Run PHCpack's black box in a temporary folder, and return the points that it reports."""
+    stage = f"running PHCpack through {installation.route}"
+
     def waiting(waited: float) -> None:
         work.announce(f"{stage}: {waited:.0f} s")
 
-    work.announce(stage := f"running PHCpack through {installation.route}")
-    seed = seed % 99_991 + 1
+    work.announce(stage)
+    seconds = allowance(found.family, work)
+    seed = seed % _SEEDS + 1
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        source, target = folder / "system", folder / "output"
+        source = folder / "system"
+        target = folder / "output"
         source.write_text(phcpack_text(found.system.equations))
         if installation.route == "phcpy":
             arguments = ["-c", _PHCPY_PROGRAM, str(source), str(target), str(seed)]
@@ -128,12 +157,12 @@ def _solve(
 
 
 def read_solutions(text: str, unknowns: tuple[str, ...]) -> list[list[complex]]:
-    """The points of a PHCpack solution list, which orders the unknowns in its own way."""
+    """Return the points of a PHCpack solution list, which orders the unknowns in its own way."""
     points = []
     for block in text.rpartition("THE SOLUTIONS")[2].split("the solution for t")[1:]:
         try:
             named = {u: complex(float(x), float(y)) for u, x, y in _COORDINATE.findall(block)}
             points.append([named[u] for u in unknowns])
         except (KeyError, ValueError):
-            continue
+            continue  # a block that is cut short or garbled
     return points

@@ -7,11 +7,10 @@ first use, and kept in the user's cache folder as they grow.
 from .loops import monodromy
 from .start import Start
 from .storage import shipped_file, stored_start, write_start
-from .supply import forecast, start_solutions
+from .supply import start_solutions
 
 __all__ = [
     "Start",
-    "forecast",
     "monodromy",
     "shipped_file",
     "start_solutions",

@@ -25,6 +25,8 @@ def start_solutions(family: SystemFamily, work: Work) -> Start:
     if start and start.finished:
         return start
 
+    if notice := _forecast(family):
+        work.notify(notice)
     latest: Start
 
     def save(state: Start) -> None:
@@ -38,7 +40,7 @@ def start_solutions(family: SystemFamily, work: Work) -> Start:
     return latest
 
 
-def forecast(family: SystemFamily) -> str | None:
+def _forecast(family: SystemFamily) -> str | None:
     """Return what to say before monodromy, if that will take more than some seconds."""
     if family.generic_count is None:
         quick = family.quick_starts
@@ -48,9 +50,6 @@ def forecast(family: SystemFamily) -> str | None:
         quick = seconds < _SHORT_WAIT
         length = f"about {seconds / 60:.0f} minutes of one core"
     if quick:
-        return None
-    start = stored_start(family)
-    if start and start.finished:
         return None
     return (
         f"The start solutions of {family.title} must be built first, which takes {length}. "
