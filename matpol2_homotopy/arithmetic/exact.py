@@ -14,7 +14,23 @@ from flint import fmpq
 
 @dataclass(frozen=True, slots=True)
 class Gaussian:
-    """A complex rational that is not real. Build one with `exact`."""
+    """An exact complex rational that is not real, as in a complex scheme's coefficients.
+
+    It does arithmetic with its own kind, fractions and integers. A result that is real is a
+    `Fraction`, so that one number never has two types.
+
+    Attributes
+    ----------
+    real, imag : Fraction
+        Its two parts. The second is never zero.
+
+    Examples
+    --------
+    >>> from matpol2_homotopy import as_polynomial
+    >>> z = as_polynomial("(1 + 2i) x").coefficients[1]
+    >>> complex(z), z * z.conjugate()
+    ((1+2j), Fraction(5, 1))
+    """
 
     real: Fraction
     imag: Fraction
@@ -26,7 +42,7 @@ class Gaussian:
         return abs(complex(self))
 
     def conjugate(self) -> Gaussian:
-        """Its mirror image in the real axis."""
+        """Return its mirror image in the real axis."""
         return Gaussian(self.real, -self.imag)
 
     def __neg__(self) -> Gaussian:
@@ -61,31 +77,36 @@ Exact = Fraction | Gaussian
 
 
 def exact(real: Fraction | int, imag: Fraction | int = 0) -> Exact:
-    """The number real + imag·i: a Fraction whenever it is real."""
-    real = real if isinstance(real, Fraction) else Fraction(real)
+    """Return the number real + imag·i, as a Fraction whenever it is real."""
+    if not isinstance(real, Fraction):  # copying one is slow
+        real = Fraction(real)
     return Gaussian(real, Fraction(imag)) if imag else real
 
 
 def to_fmpq(value: Fraction | float) -> fmpq:
-    """The same number in FLINT."""
+    """Return the same number in FLINT."""
     return fmpq(*value.as_integer_ratio())
 
 
 def to_fraction(value: fmpq) -> Fraction:
-    """The same number in Python."""
+    """Return the same number in Python."""
     return Fraction(int(value.p), int(value.q))
 
 
 def binary_exponent(value: Exact) -> int:
-    """floor(log2) of the larger part of a non-zero number, at any magnitude."""
+    """Return floor(log2) of the larger part of a non-zero number, at any magnitude."""
     size = max(abs(value.real), abs(value.imag)) if isinstance(value, Gaussian) else value
     top, bottom = size.as_integer_ratio()
-    guess = abs(top).bit_length() - bottom.bit_length()
-    return guess - (abs(top) << max(-guess, 0) < bottom << max(guess, 0))
+    top = abs(top)
+    # The lengths alone leave the size between 2^(guess − 1) and 2^(guess + 1).
+    guess = top.bit_length() - bottom.bit_length()
+    if top << max(-guess, 0) < bottom << max(guess, 0):
+        return guess - 1
+    return guess
 
 
 def height(value: Exact) -> int:
-    """The bits in the longest numerator or denominator."""
+    """Return the bits in the longest numerator or denominator."""
     return max(n.bit_length() for x in (value.real, value.imag) for n in x.as_integer_ratio())
 
 
@@ -98,20 +119,22 @@ def round_to_digits(value: Exact, digits: int) -> Exact:
 
 @lru_cache(maxsize=256)  # the schemes of one root share half their coefficients
 def round_binary(mantissa: int, exponent: int, first: int, then: int) -> Fraction:
-    """mantissa·2^exponent, rounded to `first` significant decimal digits and again to `then`."""
+    """Round mantissa·2^exponent to `first` significant decimal digits, and again to `then`."""
     near = _context(first).divide(mantissa << max(exponent, 0), 1 << max(-exponent, 0))
     return Fraction(*_context(then).plus(near).as_integer_ratio())
 
 
 def log_abs(value: Exact) -> float:
-    """The natural logarithm of |value|, at any magnitude; −∞ for zero."""
+    """Return the natural logarithm of |value| at any magnitude, and −∞ for zero."""
     if isinstance(value, Gaussian):
         return log_abs(value.real**2 + value.imag**2) / 2
-    return math.log(abs(value.numerator)) - math.log(value.denominator) if value else -math.inf
+    if not value:
+        return -math.inf
+    return math.log(abs(value.numerator)) - math.log(value.denominator)
 
 
 def decimal_text(value: Exact, digits: int) -> str:
-    """`value` to `digits` significant digits, as Python writes numbers: 0.25, 1e-9, 1.5-2j."""
+    """Write `value` to `digits` significant digits, as Python would: 0.25, 1e-9, 1.5-2j."""
 
     def part(x: Fraction) -> str:
         rounded = _decimal(x, digits)
@@ -122,14 +145,15 @@ def decimal_text(value: Exact, digits: int) -> str:
 
 
 def scientific_text(value: Fraction, digits: int) -> str:
-    """`value` with its sign, `digits` digits and an exponent, at any magnitude: +2.50E-1."""
+    """Write `value` with its sign, `digits` digits and an exponent, at any magnitude: +2.50E-1."""
     return format(_decimal(value, digits), f"+.{digits - 1}E")
 
 
 def fraction_text(value: Exact) -> str:
-    """`value` with nothing lost: 1/6, 3, 1/2-1/3j."""
+    """Write `value` with nothing lost: 1/6, 3, 1/2-1/3j."""
     # fmpq, unlike int, prints any number of digits.
-    real, imag = str(to_fmpq(value.real)), str(to_fmpq(value.imag))
+    real = str(to_fmpq(value.real))
+    imag = str(to_fmpq(value.imag))
     return _join(real, imag) if value.imag else real
 
 
@@ -138,11 +162,15 @@ def from_text(text: str) -> Exact:
     match = _TEXT.fullmatch(text)
     if not match:
         raise ValueError(f"{text[:40]!r} is not a number")
-    real, imag = (
-        to_fraction(fmpq(part.lstrip("+"))) if "/" in part else Fraction(decimal.Decimal(part))
-        for part in match.groups("0")
-    )
-    return exact(real, imag)
+    real, imag = match.groups(default="0")
+    return exact(_read_part(real), _read_part(imag))
+
+
+def _read_part(text: str) -> Fraction:
+    """Read a fraction or a decimal. FLINT and Decimal, unlike int, take any number of digits."""
+    if "/" in text:
+        return to_fraction(fmpq(text.lstrip("+")))
+    return Fraction(decimal.Decimal(text))
 
 
 _PART = r"[0-9]+(?:/[1-9][0-9]*|(?:\.[0-9]+)?(?:e[+-][0-9]{1,6})?)"
@@ -150,7 +178,8 @@ _TEXT = re.compile(rf"(-?{_PART})(?:([+-]{_PART})j)?")
 
 
 def _join(real: str, imag: str) -> str:
-    return f"{real}{'' if imag.startswith('-') else '+'}{imag}j"
+    sign = "" if imag.startswith("-") else "+"
+    return f"{real}{sign}{imag}j"
 
 
 def _decimal(value: Fraction, digits: int) -> decimal.Decimal:

@@ -38,33 +38,51 @@ class Decisions:
         self.proved = True
 
     def vanishes(self, value: acb) -> bool:
-        """Whether the value counts as zero."""
+        """Say whether the value counts as zero."""
         if not value.is_finite():
             raise TooCoarse
-        zero = bool(value.contains(0))
-        self.proved &= value.is_zero() or not zero
-        return zero
+        if not value.contains(0):
+            return False
+        if not value.is_zero():
+            self.proved = False
+        return True
 
     def roots(self, coefficients: Sequence[acb]) -> list[Zero] | None:
-        """The distinct roots, from ascending coefficients; None if every number is a root."""
+        """Return the distinct roots, from ascending coefficients; None if every number is a root.
+
+        >>> zeros = Decisions().roots([acb(0), acb(0), acb(-3), acb(1)])
+        >>> [(round(float(zero.ball.real)), zero.multiplicity) for zero in zeros]
+        [(3, 1), (0, 2)]
+        """
         indices = range(len(coefficients))
         first = next((k for k in indices if not self.vanishes(coefficients[k])), None)
         if first is None:
             return None
         last = next(k for k in reversed(indices) if not self.vanishes(coefficients[k]))
         zeros = _nonzero_roots(acb_poly(list(coefficients[first : last + 1])))
-        self.proved &= len(zeros) == last - first
-        return [*zeros, Zero(acb(0), first)] if first else zeros
+        if len(zeros) < last - first:  # some were taken to be one
+            self.proved = False
+        if first > 0:
+            zeros.append(Zero(acb(0), multiplicity=first))
+        return zeros
 
 
 def odd_root(value: acb, order: int) -> acb:
-    """The real root of a real number, and the principal root of any other."""
-    return -(-value).root(order) if value.imag == 0 and value.real < 0 else value.root(order)
+    """Return the real root of a real number, and the principal root of any other."""
+    if value.imag == 0 and value.real < 0:
+        return -(-value).root(order)
+    return value.root(order)
 
 
 def _nonzero_roots(poly: acb_poly) -> list[Zero]:
-    """Of a polynomial whose first and last coefficients are not zero."""
-    points = _starts(poly) if poly.degree() else []
+    """Return the distinct roots of a polynomial whose first and last coefficients are not zero.
+
+    Aberth's iteration moves one point towards each root, and each point gets a disc. Discs that
+    meet form a cluster, which counts as one multiple root.
+    """
+    if poly.degree() == 0:
+        return []
+    points = _starts(poly)
     for _ in range(_ROUNDS):
         settled = _aberth(poly, points)
         radii = _radii(poly, points)
@@ -78,16 +96,23 @@ def _nonzero_roots(poly: acb_poly) -> list[Zero]:
                 _zoom(poly, points, cluster)
     if not (settled and all(sharp)):
         raise TooCoarse
-    real, zeros = all(c.imag.is_zero() for c in poly.coeffs()), []
+
+    is_real = all(c.imag.is_zero() for c in poly.coeffs())
+    zeros = []
     for cluster in clusters:
-        i, size = cluster[0], len(cluster)
-        ball = _centre(poly, points[i], size) if size > 1 else _disc(points[i], radii[i])
-        zeros.append(Zero(acb(ball.real) if real and ball.imag.contains(0) else ball, size))
+        first = cluster[0]
+        if len(cluster) == 1:
+            ball = _disc(points[first], radii[first])
+        else:
+            ball = _centre(poly, points[first], len(cluster))
+        if is_real and ball.imag.contains(0):
+            ball = acb(ball.real)
+        zeros.append(Zero(ball, len(cluster)))
     return zeros
 
 
 def _radii(poly: acb_poly, points: Sequence[acb]) -> list[acb]:
-    """n·p(z)/q′(z) at each of n points z, where q is p with its roots moved to the points.
+    """Return n·p(z)/q′(z) at each of n points z, where q is p with its roots moved to the points.
 
     By Gerschgorin's theorem, k discs of these radii that meet only each other hold exactly k roots.
     """
@@ -97,12 +122,13 @@ def _radii(poly: acb_poly, points: Sequence[acb]) -> list[acb]:
 
 
 def _disc(centre: acb, radius: acb) -> acb:
+    """Return a square that holds the disc."""
     half = arb(0, radius.abs_upper())
     return centre + acb(half, half)
 
 
 def _clusters(balls: Sequence[acb]) -> list[list[int]]:
-    """The indices, grouped so that balls of different groups do not meet."""
+    """Group the indices so that balls of different groups do not meet."""
     groups: list[list[int]] = []
     for i, ball in enumerate(balls):
         met = [group for group in groups if any(ball.overlaps(balls[j]) for j in group)]
@@ -112,7 +138,10 @@ def _clusters(balls: Sequence[acb]) -> list[list[int]]:
 
 
 def _centre(poly: acb_poly, z: acb, size: int) -> acb:
-    """Of the cluster near z: a root of multiplicity μ is a simple one of derivative μ − 1."""
+    """Enclose the centre of the cluster near z, by Newton's method.
+
+    A root of multiplicity μ is a simple one of derivative μ − 1.
+    """
     for _ in range(size - 1):
         poly = poly.derivative()
     slope = poly.derivative()
@@ -126,18 +155,22 @@ def _zoom(poly: acb_poly, points: list[acb], cluster: Sequence[int]) -> None:
     """Start a cluster's points again about its centre, which they near by only bits a step."""
     centre = _centre(poly, points[cluster[0]], len(cluster)).mid()
     local = poly(acb_poly([centre, 1])).coeffs()[: len(cluster) + 1]
+    # The constant is at least its rounding error, so that the new points do not coincide.
     local[0] = abs(local[0]) + abs(local[-1] * centre ** len(cluster)) * arb(2) ** -ctx.prec
     for i, offset in zip(cluster, _polygon_starts(local), strict=True):
         points[i] = (centre + offset).mid()
 
 
 def _aberth(poly: acb_poly, points: list[acb]) -> bool:
-    """Move the points by Aberth's iteration. Are they as near to roots as the balls can tell?"""
-    slope, last_bits, moving = poly.derivative(), arb(2) ** (8 - ctx.prec), {*range(len(points))}
+    """Move the points by Aberth's iteration, and say whether the balls allow no more progress."""
+    slope = poly.derivative()
+    last_bits = arb(2) ** (8 - ctx.prec)
+    moving = set(range(len(points)))
     for _ in range(_STEPS):
         for i in sorted(moving):
             z = points[i]
-            if (value := poly(z)).abs_lower() <= 4 * value.rad():
+            value = poly(z)
+            if value.abs_lower() <= 4 * value.rad():
                 moving.remove(i)
                 continue
             repulsion = sum(1 / (z - w) for w in points if w is not z)
@@ -149,7 +182,7 @@ def _aberth(poly: acb_poly, points: list[acb]) -> bool:
 
 
 def _starts(poly: acb_poly) -> list[acb]:
-    """FLINT's rough roots, unless it gives up, as it does on close or widely spread ones."""
+    """Return FLINT's rough roots, unless it gives up, as on close or widely spread ones."""
     coefficients = [c.mid() for c in poly.coeffs()]
     scale = arb(2) ** round(_log2(coefficients[0] / coefficients[-1]) / poly.degree())
     try:
@@ -160,10 +193,14 @@ def _starts(poly: acb_poly) -> list[acb]:
 
 
 def _polygon_starts(coefficients: Sequence[acb]) -> list[acb]:
-    """Each edge of Newton's polygon stands for as many roots as it is long, sized by its slope."""
+    """Return starting points on circles, one circle for each edge of Newton's polygon.
+
+    An edge stands for as many roots as it is long, and its slope gives their size.
+    """
     logs = {k: _log2(c) for k, c in enumerate(coefficients) if not c.is_zero()}
     starts: list[acb] = []
-    while (k := len(starts)) < len(coefficients) - 1:
+    while len(starts) < len(coefficients) - 1:
+        k = len(starts)  # where the next edge begins
         size, end = min(((logs[k] - log) / (j - k), j) for j, log in logs.items() if j > k)
         angles = (math.tau * j / (end - k) + k + 0.7 for j in range(end - k))  # off any symmetry
         starts += [(arb(2) ** size * acb(cmath.rect(1, angle))).mid() for angle in angles]

@@ -28,14 +28,13 @@ Take P monic. It is Y0⁵ but for degrees up to 18, so Y0 = x⁴ + a·x³ with a
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
-from itertools import chain
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, fmpq_mpoly, fmpq_mpoly_ctx
 
 from ..arithmetic.balls import snap, to_ball
 from ..arithmetic.exact import Exact, binary_exponent, to_fmpq
-from ..arithmetic.series import divide, nth_root
+from ..arithmetic.series import Element, divide, nth_root
 from ..arithmetic.univariate import Decisions, TooCoarse, Zero, odd_root
 from ..polynomials import Polynomial
 from ..schemes.form import Form
@@ -50,7 +49,7 @@ _CURVE_SAMPLES = (0, 1 / 16, -1 / 16, 1 / 2, -1 / 2)
 
 
 class _System(NamedTuple):
-    """The two conditions on W, exactly: polynomials in v, w1 and the imaginary unit i."""
+    """The two conditions on W, held exactly as polynomials in v, w1 and the imaginary unit i."""
 
     conditions: list[fmpq_mpoly]
     #: Their common factor, such as w1 for an even polynomial.
@@ -62,9 +61,11 @@ class _System(NamedTuple):
     @staticmethod
     @lru_cache(maxsize=len(_SHEARS))  # it is the same at every working precision
     def of(monic: tuple[Exact, ...], shear: int) -> "_System":
+        """Set up the conditions for a monic polynomial, with v = w_2 + shear·w_1."""
         v, w1, i = fmpq_mpoly_ctx.get(("v", "w1", "i")).gens()
         pi = [to_fmpq(p.real) + i * to_fmpq(p.imag) for p in reversed(monic)]
-        conditions = [c % (i * i + 1) for c in _divided(pi, v - shear * w1, w1)[2:]]
+        division = _divide(pi, v - shear * w1, w1)
+        conditions = [c % (i * i + 1) for c in division.conditions]
         curve = fmpq_mpoly.gcd(*conditions)
         first, second = (c / curve for c in conditions)
         resultant = first.resultant(second, "w1") % (i * i + 1)
@@ -72,7 +73,7 @@ class _System(NamedTuple):
 
 
 class Degree20(DirectForm):
-    """Its reduced system is two equations in w_2 and w_1, which have 24 roots in general."""
+    """The degree-20 form, whose two equations in w_2 and w_1 have 24 roots in general."""
 
     kind = "degree20"
     eliminant = "a resultant"
@@ -81,10 +82,11 @@ class Degree20(DirectForm):
         super().__init__(polynomial, s)
         self.factor = odd_root(to_ball(polynomial.coefficients[-1]), 5)
         self._pi = [to_ball(p) for p in reversed(self.monic)]
-        for self._shear in _SHEARS:
-            self._system = _System.of(tuple(self.monic), self._shear)
+        for shear in _SHEARS:
+            self._shear = shear
+            self._system = _System.of(tuple(self.monic), shear)
             resultant = self._system.resultant
-            self.decisions = Decisions()
+            self.decisions = Decisions()  # those about an earlier shear no longer count
             self._zeros = self.decisions.roots(_coefficients(resultant, "v", acb(0))) or []
             if all(zero.multiplicity == 1 for zero in self._zeros):
                 break
@@ -92,49 +94,72 @@ class Degree20(DirectForm):
         self.bound = sum(zero.multiplicity for zero in self._zeros)
 
     def roots(self) -> list[tuple[tuple[acb, ...], int]]:
-        return [(w, zero.multiplicity) for zero in self._zeros for w in self._above(zero)]
+        return [(w, zero.multiplicity) for zero in self._zeros for w in self._points_above(zero)]
 
     def branches(self, real_only: bool, families: bool) -> Iterator[Branch]:
         if not (self.isolated or families):
             return
-        zeros = (zero for zero in self._zeros if not real_only or zero.ball.imag == 0)
-        for w2, w1 in [*chain(*map(self._above, zeros)), *self._on_curve()]:
+        points = []
+        for zero in self._zeros:
+            if not real_only or zero.ball.imag == 0:
+                points += self._points_above(zero)
+        if not self.isolated:
+            points += self._points_on_curve()
+        for w2, w1 in points:
             if not real_only or w1.imag == 0:
                 yield from _LastSteps(self, self._pi, w2, w1).branches(real_only, families)
 
-    def _above(self, zero: Zero) -> list[tuple[acb, acb]]:
-        """The (w_2, w_1) off the curve at a root of the resultant. A simple root has just one."""
-        met = self._common_roots(self._system.cofactors, zero.ball)
-        if len(met) > zero.multiplicity:
+    def _points_above(self, zero: Zero) -> list[tuple[acb, acb]]:
+        """Return the (w_2, w_1) off the curve at a root of the resultant; one if that is simple."""
+        points = self._common_roots(self._system.cofactors, zero.ball)
+        if len(points) > zero.multiplicity:
             raise TooCoarse
         curve = acb_poly(_coefficients(self._system.curve, "w1", zero.ball))
-        return [(w2, w1) for w2, w1 in met if not curve(w1).contains(0)]
+        return [(w2, w1) for w2, w1 in points if not curve(w1).contains(0)]
 
-    def _on_curve(self) -> Iterator[tuple[acb, acb]]:
-        """A few (w_2, w_1) to stand for it."""
+    def _points_on_curve(self) -> Iterator[tuple[acb, acb]]:
+        """Yield a few (w_2, w_1) to stand for the curve of roots."""
         rates = (binary_exponent(p) / k for k, p in enumerate(reversed(self.monic)) if k and p)
         size = arb(4) ** round(max(rates, default=0))
-        for sample in () if self.isolated else _CURVE_SAMPLES:
+        for sample in _CURVE_SAMPLES:
             yield from self._common_roots(self._system.conditions, acb(size * sample))
 
     def _common_roots(self, pair: Sequence[fmpq_mpoly], v: acb) -> list[tuple[acb, acb]]:
-        """The second of the pair has a constant as its leading coefficient in w_1."""
+        """Return the (w_2, w_1) at which both polynomials vanish, for this v.
+
+        The second has a constant as its leading coefficient in w_1, so it gives the candidates.
+        """
         first, second = (_coefficients(poly, "w1", v) for poly in pair)
-        candidates = (w1 for w1, _ in self.decisions.roots(second) or ())
+        candidates = [zero.ball for zero in self.decisions.roots(second) or ()]
         return [(v - self._shear * w1, w1) for w1 in candidates if acb_poly(first)(w1).contains(0)]
 
 
-def _divided(pi: Sequence[Any], w2: Any, w1: Any) -> tuple[list[Any], list[Any], Any, Any]:
-    """Steps 1 to 3 in any ring: Y2 + j and h from the top down, and the two conditions on W."""
+class _Division(NamedTuple):
+    """What steps 1 to 3 give for one W. Polynomials are listed from the top down."""
+
+    #: Y2 + j.
+    quotient: list[Element]
+    #: The terms of h from x⁸ to x.
+    h: list[Element]
+    #: The remainder's term in x³, and R_7 − 2a·R_8. Both must vanish.
+    conditions: tuple[Element, Element]
+
+
+def _divide(pi: Sequence[Element], w2: Element, w1: Element) -> _Division:
+    """Take steps 1 to 3 for the monic polynomial whose coefficients, from the top down, are pi."""
     a = pi[1] / 5
-    y = divide(pi[:18], [1, a, w2, w1])
-    h = nth_root(y, 2, 8)
-    r8, r7 = (sum(h[i] * h[k - i] for i in range(k - 7, 8)) - y[k] for k in (8, 9))
-    return y[:17], h, y[17], r7 - 2 * a * r8
+    quotient = divide(pi[:18], [1, a, w2, w1])
+    h = nth_root(quotient, 2, terms=8)
+
+    def r(degree: int) -> Element:
+        k = 16 - degree
+        return sum(h[i] * h[k - i] for i in range(k - 7, 8)) - quotient[k]
+
+    return _Division(quotient[:17], h, (quotient[17], r(7) - 2 * a * r(8)))
 
 
 def _coefficients(poly: fmpq_mpoly, unknown: str, other: acb) -> list[acb]:
-    """Of a polynomial in v and w1, ascending in the unknown, with the other one given."""
+    """Return the ascending coefficients in one of v and w1, given the value of the other."""
     index = ("v", "w1").index(unknown)
     coefficients = [acb(0)] * (poly.degrees()[index] + 1)
     for powers, c in poly.terms():
@@ -147,67 +172,110 @@ class _Middle(NamedTuple):
 
     #: From the free value, if there is one, to ε, δ_2 and δ_1.
     values: Callable[..., tuple[acb, acb, acb]]
+    #: The values that are worth trying for it, as in a `Branch`.
     marks: Sequence[Sequence[acb]] = ()
 
 
 class _LastSteps:
-    """Steps 4 and 5, for one W."""
+    """Steps 4 and 5 for one W, in the letters of this module's docstring."""
 
     def __init__(self, form: Degree20, pi: Sequence[acb], w2: acb, w1: acb) -> None:
-        self._form, self._a, self._real = form, pi[1] / 5, all(x.imag == 0 for x in (*pi, w2, w1))
-        y, top, *_ = _divided(pi, w2, w1)
-        self._y0 = y0 = acb_poly([0, 0, 0, self._a, 1])
-        self._y2, h = acb_poly([0, *y[-2::-1]]), acb_poly([0, *top[::-1]])
-        w, self._mean = acb_poly([0, w1, w2]), h.truncate(3)
-        self._outer = {"Y0": y0, "W": w, "j": y[-1], "F": acb_poly(pi[::-1]) - self._y2 * (y0 + w)}
-        self._high = acb_poly([0, 0, 0, *h.coeffs()[3:]])
-        r, z = h * h - self._y2, self._high - y0 * y0
-        self._r8, fixed = r[8], r - self._high * r[8]
-        # As polynomials in ε².
-        t3, self._t4, t5, self._t6 = (acb_poly([fixed[k], z[k]]) for k in range(3, 7))
-        self._eta = t5 - self._t6 * self._a
-        self._kappa = t3 - (self._t4 - self._eta * self._a) * self._a
+        self._form = form
+        self._is_real = all(x.imag == 0 for x in (*pi, w2, w1))
+        self._a = pi[1] / 5
+        self._y0 = acb_poly([0, 0, 0, self._a, 1])
+
+        division = _divide(pi, w2, w1)
+        j, *y2_terms = reversed(division.quotient)
+        self._y2 = acb_poly([0, *y2_terms])
+        w = acb_poly([0, w1, w2])
+        remainder = acb_poly(pi[::-1]) - self._y2 * (self._y0 + w)
+        self._outer_blocks = {"Y0": self._y0, "W": w, "j": j, "F": remainder}
+
+        h = acb_poly([0, *reversed(division.h)])
+        self._mean = h.truncate(3)  # (D + E)/2
+        self._high = acb_poly([0, 0, 0, *h.coeffs()[3:]])  # Y1 + ε·Y0
+        r = h * h - self._y2
+        z = self._high - self._y0 * self._y0
+        self._r8 = r[8]
+
+        # T = fixed + ε²·z, so its terms, η and κ are polynomials in ε².
+        fixed = r - self._high * r[8]
+        self._t = {k: acb_poly([fixed[k], z[k]]) for k in range(3, 7)}
+        self._eta = self._t[5] - self._t[6] * self._a
+        self._kappa = self._t[3] - (self._t[4] - self._eta * self._a) * self._a
 
     def branches(self, real_only: bool, families: bool) -> Iterator[Branch]:
+        """Yield each solution of step 4 with each of its inner stage's splits in variant 1."""
         form = Form(self._form.kind, self._form.s, self._form.q)
         for middle in self._middles(real_only):
             if middle.marks and not families:
                 continue
             # Another ε would only add to the inner stage's e.
-            base = middle.values(*(marks[0] for marks in middle.marks))[0]
-            y1 = (self._high - self._y0 * base).coeffs()
+            first_epsilon, _, _ = middle.values(*(marks[0] for marks in middle.marks))
+            y1 = (self._high - self._y0 * first_epsilon).coeffs()
             inner = InnerStage(self._y0.coeffs(), y1, self._form.decisions)
             for split in inner.splits(real_only, families):
                 if split.variant == 1:
-                    member = partial(self._member, middle, split, base)
+                    member = partial(self._member, middle, split, first_epsilon)
                     yield Branch(form, member, [*middle.marks, *split.marks])
 
     def _middles(self, real_only: bool) -> Iterator[_Middle]:
-        decisions, a, t6, eta, zero = self._form.decisions, self._a, self._t6, self._eta, acb(0)
-        quadratic = self._kappa.left_shift(1) * 4 - t6 * (eta * 2 - t6 * a)
-        squares = decisions.roots(quadratic.coeffs())
-        marks = partial(nonzero_marks, real=self._real, fallback=acb(1))
-        if squares is None:
-            yield _Middle(self._at, [marks([snap(self._r8).sqrt(), self._high[4]])])
-        for square, _ in squares or ():
-            half = snap(square).sqrt()
-            if not half.is_zero() and (not real_only or half.imag == 0):
-                yield from (_Middle(partial(self._at, x)) for x in (half, -half))
-        if decisions.vanishes(t6[0]) and decisions.vanishes(eta[0]):
-            kappa, h1, h2 = self._kappa[0], self._mean[1], self._mean[2]
-            yield _Middle(lambda d2: (zero, d2, (kappa / d2 + a * d2) / 2), [marks([h2])])
-            if decisions.vanishes(kappa):
-                yield _Middle(lambda d1: (zero, zero, d1), [[h1, -h1, zero]])
+        """Yield the solutions of step 4: first those with ε ≠ 0, and then those with ε = 0."""
+        t6 = self._t[6]
+        quadratic = self._kappa.left_shift(1) * 4 - t6 * (self._eta * 2 - t6 * self._a)
+        squares = self._form.decisions.roots(quadratic.coeffs())
+        if squares is None:  # every ε will do
+            marks = self._marks([snap(self._r8).sqrt(), self._high[4]])
+            yield _Middle(self._with_epsilon, [marks])
+        for square in squares or ():
+            epsilon = snap(square.ball).sqrt()
+            if not epsilon.is_zero() and (not real_only or epsilon.imag == 0):
+                yield _Middle(partial(self._with_epsilon, epsilon))
+                yield _Middle(partial(self._with_epsilon, -epsilon))
+        yield from self._middles_without_epsilon()
 
-    def _at(self, half: acb) -> tuple[acb, acb, acb]:
-        return half, -self._t6(half**2) / (2 * half), -self._eta(half**2) / (2 * half)
+    def _middles_without_epsilon(self) -> Iterator[_Middle]:
+        """Yield the families with ε = 0, in which only κ = δ_2·(2δ_1 − a·δ_2) binds δ."""
+        vanishes = self._form.decisions.vanishes
+        if not (vanishes(self._t[6][0]) and vanishes(self._eta[0])):
+            return
+        zero = acb(0)
+        kappa = self._kappa[0]
 
-    def _member(self, middle: _Middle, split: Split, base: acb, *free: acb) -> list[acb]:
-        half, d2, d1 = middle.values(*free[: len(middle.marks)])
-        square, delta = half**2, acb_poly([0, d1, d2])
-        f, gamma = square - self._r8, self._t4(square) - self._a * self._eta(square) - d2**2
-        left, right = self._mean + delta, self._mean - delta
-        blocks = self._outer | split.blocks(*free[len(middle.marks) :])
-        blocks |= {"D": left, "E": right, "H": self._y2 - left * right}
-        blocks |= {"b": 2 * half, "f": f, "g": f * half - gamma, "e": blocks["e"] + base - half}
+        def with_delta2(delta2: acb) -> tuple[acb, acb, acb]:
+            return zero, delta2, (kappa / delta2 + self._a * delta2) / 2
+
+        def with_delta1(delta1: acb) -> tuple[acb, acb, acb]:
+            return zero, zero, delta1
+
+        yield _Middle(with_delta2, [self._marks([self._mean[2]])])
+        if vanishes(kappa):
+            yield _Middle(with_delta1, [[self._mean[1], -self._mean[1], zero]])
+
+    def _marks(self, values: Sequence[acb]) -> list[acb]:
+        return nonzero_marks(values, self._is_real, fallback=acb(1))
+
+    def _with_epsilon(self, epsilon: acb) -> tuple[acb, acb, acb]:
+        """Return ε, δ_2 and δ_1, for an ε that is not zero."""
+        delta2 = -self._t[6](epsilon**2) / (2 * epsilon)
+        delta1 = -self._eta(epsilon**2) / (2 * epsilon)
+        return epsilon, delta2, delta1
+
+    def _member(self, middle: _Middle, split: Split, first_epsilon: acb, *free: acb) -> list[acb]:
+        """Return all the coefficients. `free` has the values of step 4, then those of the split."""
+        epsilon, delta2, delta1 = middle.values(*free[: len(middle.marks)])
+        square = epsilon**2
+        delta = acb_poly([0, delta1, delta2])
+        f = square - self._r8
+        gamma = self._t[4](square) - self._a * self._eta(square) - delta2**2
+
+        blocks = self._outer_blocks | split.blocks(*free[len(middle.marks) :])
+        blocks["D"] = self._mean + delta
+        blocks["E"] = self._mean - delta
+        blocks["H"] = self._y2 - blocks["D"] * blocks["E"]
+        blocks["b"] = 2 * epsilon
+        blocks["f"] = f
+        blocks["g"] = f * epsilon - gamma
+        blocks["e"] = blocks["e"] + first_epsilon - epsilon
         return self._form.coefficients(None, blocks)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import mpmath
 from flint import acb
@@ -15,6 +15,7 @@ from ..roots.report import Bound, Root, Roots
 from ..schemes.cores import CORES
 from ..schemes.scheme import Scheme
 from .families import Branch, settle_branches
+from .inner import Blocks
 
 ENGINE = "algebra"
 #: Bits that the inner stage loses for each unit of s. With less, a second attempt is often needed.
@@ -41,49 +42,49 @@ class DirectForm(ABC):
 
     def __init__(self, polynomial: Polynomial, s: int) -> None:
         p = polynomial.coefficients
-        self.s, self.q = s, polynomial.degree - CORES[self.kind].reach * s
+        self.s = s
+        self.q = polynomial.degree - CORES[self.kind].reach * s
         self.monic = [c / p[-1] for c in p[self.q :]]
         self.decisions = Decisions()
         self._tail = [to_ball(c) for c in p[: self.q]]
 
     @abstractmethod
     def roots(self) -> Sequence[tuple[tuple[acb, ...], int]]:
-        """The distinct isolated roots of the form's reduced system, each with its multiplicity."""
+        """Return the distinct isolated roots of the reduced system, each with its multiplicity."""
 
     @abstractmethod
     def branches(self, real_only: bool, families: bool) -> Iterator[Branch]:
-        """Every isolated solution, and if asked, the families."""
+        """Yield every isolated solution, and if asked, the families."""
 
-    def coefficients(self, variant: int | None, monic: dict[str, Any]) -> list[acb]:
-        """Of the whole scheme, from the blocks of the monic core."""
+    def coefficients(self, variant: int | None, monic: Blocks) -> list[acb]:
+        """Return the whole scheme's coefficients, from the blocks of the monic core."""
         core = CORES[self.kind]
         packed = core.pack(self.s, variant, monic)
         return [*self._tail, *core.rescale(self.s, variant, packed, self.factor)]
 
     def report(self, dimension: int) -> Roots:
-        """The roots, once `branches` has run and met families of up to that dimension."""
-        roots, real = self.roots(), not any(c.imag for c in self.monic)
-        with working_precision(53):
-            values = [
-                Root(
-                    tuple(mpmath.mpc(x.real.mid(), x.imag.mid()) for x in map(snap, point)),
-                    real and all(x.imag.is_zero() for x in point),
-                    multiplicity,
-                )
-                for point, multiplicity in roots
-            ]
-        values.sort(key=lambda root: (not root.real, [(z.real, z.imag) for z in root.u]))
+        """Report the roots, once `branches` has run and met families of up to that dimension."""
+        roots = [self._reported(point, multiplicity) for point, multiplicity in self.roots()]
+        roots.sort(key=lambda root: (not root.real, [(z.real, z.imag) for z in root.u]))
         bound = Bound(self.bound, "degree", f"the degree of {self.eliminant}")
         if not self.decisions.proved:
             doubt = "; not proved, as numbers that cannot be told apart were taken to be equal"
             bound = Bound(bound.count, "numerical", bound.method + doubt)
-        multiplicities = tuple(sorted(Counter(root.multiplicity for root in values).items()))
-        dimension = max(dimension, int(not self.isolated))
-        return Roots(tuple(values), bound, ENGINE, (), dimension, multiplicities)
+        multiplicities = tuple(sorted(Counter(root.multiplicity for root in roots).items()))
+        if not self.isolated:
+            dimension = max(dimension, 1)
+        return Roots(tuple(roots), bound, ENGINE, (), dimension, multiplicities)
+
+    def _reported(self, point: Sequence[acb], multiplicity: int) -> Root:
+        """Return a root as users see it, in double precision."""
+        is_real = not any(c.imag for c in self.monic) and all(x.imag.is_zero() for x in point)
+        with working_precision(53):
+            values = tuple(mpmath.mpc(x.real.mid(), x.imag.mid()) for x in map(snap, point))
+        return Root(values, is_real, multiplicity)
 
     @classmethod
     def cores(cls, core: Polynomial, digits: int) -> list[Scheme]:
-        """The candidates of `plan`: no family is searched, and a real polynomial's are real."""
+        """Return the candidates of `plan`: real if the polynomial is, with no family searched."""
         s = core.degree // CORES[cls.kind].reach
 
         def branches(_: int) -> Iterator[Branch]:

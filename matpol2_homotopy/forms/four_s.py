@@ -14,7 +14,7 @@ from .inner import InnerStage, Split, top_square_root
 
 
 class FourS(DirectForm):
-    """Its reduced system is the inner stage's one equation in d."""
+    """The 4s form, whose reduced system is the inner stage's one equation in d."""
 
     kind = "4s"
     eliminant = "the equation in d"
@@ -40,4 +40,5 @@ class FourS(DirectForm):
             yield Branch(form, partial(self._member, split), split.marks)
 
     def _member(self, split: Split, *free: acb) -> list[acb]:
+        """Return all the coefficients of a split, at these free values."""
         return self.coefficients(split.variant, {"Y0": self._y0, **split.blocks(*free)})

@@ -27,18 +27,20 @@ def schemes_of_root(
     real_only: bool,
     families: bool = False,
 ) -> Listing:
-    """Every scheme of every variant that the root gives, each checked by expansion.
+    """Return every scheme of every variant that the root gives, each checked by expansion.
 
     A family has a few fixed members; with `families`, it is reported and searched as well.
     """
 
     def branches(bits: int) -> Iterator[Branch]:
-        if not (refined := refine(system, root, bits)):
+        refined = refine(system, root, bits)
+        if refined is None:
             raise TooCoarse
         return _branches(polynomial, system, order, refined, real_only, families)
 
-    bits = max(0, root.bits - LEAST_BITS) + 4 * system.spread
-    return settle_branches(polynomial, branches, digits, bits)
+    # A root that was hard to certify, or coefficients of very different sizes, will need more bits.
+    extra_bits = max(0, root.bits - LEAST_BITS) + 4 * system.spread
+    return settle_branches(polynomial, branches, digits, extra_bits)
 
 
 def _branches(
@@ -49,13 +51,17 @@ def _branches(
     real_only: bool,
     families: bool,
 ) -> Iterator[Branch]:
-    """The same in balls, at the working precision."""
-    s, q = system.s, polynomial.degree - 6 * system.s
+    """Yield the schemes of a refined root in balls, at the working precision."""
+    s = system.s
+    q = polynomial.degree - 6 * s
     p = [to_ball(c) for c in polynomial.coefficients]
-    factor, rho = leading_factor(p[-1]), to_ball(system.rho)
+    factor = leading_factor(p[-1])
+    rho = to_ball(system.rho)
+    # The root is W's coefficients from the top down, for the monic polynomial in x/ρ.
     w = [snap(factor * rho ** (s + j) * u) for j, u in enumerate(root.box)][::-1]
     outer = back_substitute(p[q:], w, order)
-    y0, y1 = ([snap(c) for c in outer[name]] for name in ("y0", "y1"))
+    y0 = [snap(c) for c in outer["y0"]]
+    y1 = [snap(c) for c in outer["y1"]]
 
     def member(split: Split, *free: acb) -> list[acb]:
         blocks = {"F": outer["f"], "W": outer["w"], "Y0": y0, **split.blocks(*free)}
