@@ -46,6 +46,8 @@ class _StandIn(ModuleType):
 
 
 class _Importer:
+    """The finder and loader that answers an import of an old module with its stand-in."""
+
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         is_old = name.startswith(_PREFIX) and name.removeprefix(_PREFIX) in MODULES
         return ModuleSpec(name, self) if is_old else None  # type: ignore[arg-type]
@@ -58,8 +60,10 @@ class _Importer:
 
 
 # It comes first, so that no file left by an older install is taken.
-sys.meta_path.insert(0, _importer := _Importer())
+_importer = _Importer()
+sys.meta_path.insert(0, _importer)
 
 # A first import of one of these would put the module in the place of the function of that name.
-for _name in (_PREFIX + name for name in ("export", "plan", "solve")):
-    sys.modules[_name] = module_from_spec(_importer.find_spec(_name))  # type: ignore[arg-type]
+for _name in ("export", "plan", "solve"):
+    _spec = ModuleSpec(_PREFIX + _name, _importer)  # type: ignore[arg-type]
+    sys.modules[_spec.name] = module_from_spec(_spec)

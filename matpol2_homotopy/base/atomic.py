@@ -38,6 +38,7 @@ def write_file(path: PathLike, content: str | bytes) -> None:
 
 
 def _target(path: PathLike) -> Path:
+    """Return the file behind any links, or refuse a folder or a read-only file."""
     target = os.path.realpath(path)
     if os.path.isdir(target) or os.fspath(path).endswith(os.sep):
         raise _refusal(path, "it is a folder; give a file name")
@@ -47,11 +48,12 @@ def _target(path: PathLike) -> Path:
 
 
 def _is_stream(path: PathLike) -> bool:
-    """A device or a pipe, which must be written to and never replaced."""
+    """Say whether it is a device or a pipe, which must be written to and never replaced."""
     return os.path.exists(path) and not os.path.isfile(path)
 
 
 def _stage(target: Path, data: bytes, path: PathLike) -> Path:
+    """Write the data to a new hidden file beside the target. `path` is its name in messages."""
     # As long as the target's name, so that a name too long fails here too.
     staged = target.with_name(f".{secrets.token_hex(4)}{target.name[9:]}")
     try:

@@ -40,23 +40,32 @@ class Caution(str):
 
 
 def warning(kind: str, cause: str) -> Caution:
-    """A caution that is labelled, so that it stands out among other notes."""
+    """Return a caution that is labelled, so that it stands out among other notes."""
     return Caution(f"{_LABEL}: {cause}", kind)
 
 
 def cautions_among(notes: Iterable[str]) -> tuple[Caution, ...]:
+    """Return the notes that are warnings."""
     return tuple(note for note in map(_upgraded, notes) if isinstance(note, Caution))
 
 
 def read_notes(texts: Sequence[str], kinds: Sequence[str | None] | None) -> tuple[str, ...]:
-    """Stored notes, each with its kind or None. Files of release 0.1 have no kinds."""
-    pairs = zip(texts, kinds or [None] * len(texts), strict=True)
+    """Return stored notes, given the kind of each, or None. Files of release 0.1 have no kinds."""
+    if not kinds:
+        kinds = [None] * len(texts)
+    pairs = zip(texts, kinds, strict=True)
     return tuple(Caution(text, str(kind)) if kind else _upgraded(str(text)) for text, kind in pairs)
 
 
 def _upgraded(note: str) -> str:
-    """Release 0.1 marked its two warnings by the label alone, and its programs still may."""
+    """Return the note as a `Caution` if it has the label of one.
+
+    Release 0.1 marked its two warnings by the label alone, and its programs still may.
+    """
     if isinstance(note, Caution) or not note.startswith(_LABEL):
         return note
-    kinds = {"underflow": "underflow", "in powers of x": "conditioning"}
-    return Caution(note, next((kinds[words] for words in kinds if words in note), "other"))
+    if "underflow" in note:
+        return Caution(note, "underflow")
+    if "in powers of x" in note:
+        return Caution(note, "conditioning")
+    return Caution(note, "other")

@@ -43,13 +43,13 @@ def check_size(bits: float | Fraction) -> None:
 
 
 def shortened(text: object, length: int = 60) -> str:
-    """A text of any length, cut in the middle to fit a message."""
+    """Cut a text of any length in the middle, to fit a message."""
     text = str(text)
     return text if len(text) <= length else f"{text[: length - 20]}…{text[-15:]}"
 
 
 def quoted(text: object) -> str:
-    """A user's text, short and on one line, for a message."""
+    """Return a user's text, short and on one line, for a message."""
     return repr(shortened(text))
 
 

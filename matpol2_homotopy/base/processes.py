@@ -45,25 +45,36 @@ def run_child(
         finally:
             _kill_group(child)
     if child.returncode:
-        how = "signal" if child.returncode < 0 else "exit code"
-        last_words = "".join(f": {line[:120]}" for line in complaint.strip().splitlines()[-1:])
-        raise SolverError(f"{name} crashed ({how} {abs(child.returncode)}){last_words}")
+        raise _crash(name, child.returncode, complaint)
     return output
+
+
+def _crash(name: str, code: int, complaint: str) -> SolverError:
+    """Describe a program's failure by its code, and by the last line of its error output."""
+    how = f"signal {-code}" if code < 0 else f"exit code {code}"
+    message = f"{name} crashed ({how})"
+    lines = complaint.strip().splitlines()
+    if lines:
+        message += f": {lines[-1][:120]}"
+    return SolverError(message)
 
 
 def _wait(
     child: subprocess.Popen[str], seconds: float, waiting: Callable[[float], None] | None
 ) -> tuple[str, str]:
+    """Return the child's output and error output, or raise `TimeoutExpired`."""
     start = time.monotonic()
-    while (left := start + seconds - time.monotonic()) > 1:
+    deadline = start + seconds
+    while deadline - time.monotonic() > 1:
         with contextlib.suppress(subprocess.TimeoutExpired):
             return child.communicate(timeout=1)
         if waiting:
             waiting(time.monotonic() - start)
-    return child.communicate(timeout=max(left, 0))
+    return child.communicate(timeout=max(deadline - time.monotonic(), 0))
 
 
 def _kill_group(child: subprocess.Popen[str]) -> None:
+    """End the child and whatever it has started, if they still run."""
     with contextlib.suppress(ProcessLookupError, PermissionError):
         if hasattr(os, "killpg"):
             os.killpg(child.pid, signal.SIGKILL)
