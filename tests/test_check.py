@@ -1,6 +1,7 @@
 """A call of a scheme is accurate, or it warns and names the cause."""
 
 import functools
+import re
 import warnings
 from collections import Counter
 from importlib import import_module
@@ -68,16 +69,36 @@ PLANS = [
     (SMOOTH, AS_PS, smooth),
     (SMOOTH, {"radius": 1, "deep": True, "max_growth": 30}, smooth),
 ]
+#: Fits whose polynomial says nothing of the function just outside the range.
+DECEPTIVE = [
+    # Flat at an end, so that the polynomial is tame outside and the function is not.
+    ("1/(1+exp(40*x))", {"interval": (-5, -1)}, lambda x: 1 / (1 + mpmath.exp(40 * x))),
+    ("erf(9*x)", {"interval": (0.75, 4)}, lambda x: mpmath.erf(9 * x)),
+    ("exp(-x^40)", {"radius": 0.75, "tolerance": 1e-4}, lambda x: mpmath.exp(-(x**40))),
+    # A kink at an end or just beyond it.
+    ("abs(x)", {"interval": (0, 2)}, abs),
+    ("min(x,2)", {"interval": (1, 1.984375)}, lambda x: min(x, 2)),
+    # A singularity nearby.
+    ("log(x)", {"interval": (1, 10), "tolerance": 1e-3}, mpmath.log),
+    ("sqrt(x)", {"interval": (0.0625, 4), "tolerance": 1e-4}, mpmath.sqrt),
+    ("1/(1-x)", {"radius": 0.75, "tolerance": 1e-3}, lambda x: 1 / (1 - x)),
+]
+PLANS += DECEPTIVE
 
 
-def sample(rng, low, high, function, n):
-    """H·B·Hᵀ/n, which is exact, and its function. B has blocks [[a, t], [0, b]]."""
+def sample(rng, low, high, function, n, is_deceptive):
+    """H·B·Hᵀ/n, which is exact; its function; and whether a fit may disown it.
+
+    B has blocks [[a, t], [0, b]].
+    """
+    whole = low, high
     width = high - low
     if rng.random() < 0.4:  # a narrow spectrum, often where the function is small
         middle = rng.uniform(low, high)
         low, high = max(low, middle - width / 20), min(high, middle + width / 20)
     points = rng.uniform(low, high, n)
-    points[0] = high + width * rng.choice([0, 0, 0.003, 0.03, 0.3])
+    beyond = width * rng.choice([0, 0, 0.003, 0.03, 0.3])
+    points[0] = low - beyond if is_deceptive and rng.random() < 0.5 else high + beyond
     points = np.round(points * 2**20) / 2**20
     skews = rng.choice([0, 0, 0, 1, 2**10, 2**20]) * rng.integers(1, 4, n // 2)
     blocks, values = [], []
@@ -87,22 +108,31 @@ def sample(rng, low, high, function, n):
             blocks.append([[a, t], [0, b]])
             values.append(np.array([[fa, t * (fa - fb) / (a - b)], [0, fb]], complex))
     h = scipy.linalg.hadamard(n)
-    return (h @ scipy.linalg.block_diag(*x) @ h.T / n for x in (blocks, values))
+    matrix, truth = (h @ scipy.linalg.block_diag(*x) @ h.T / n for x in (blocks, values))
+    # These fits have so low a degree that they survive a matrix which is nowhere near normal.
+    is_wild = is_deceptive and skews.max() > 3
+    return matrix, truth, is_wild or not whole[0] <= points[0] <= whole[1]
 
 
 @functools.cache
 def trial(place, seed=0):
-    """Calls that are good, with under a tenth of the limit, or bad, with over ten times it."""
+    """Calls that are good, with under a tenth of the limit, or bad, with over ten times it.
+
+    The error is against the function. A fit promises nothing outside its range, so a call there is
+    not counted as good, however well it goes.
+    """
     source, options, function = PLANS[place]
     scheme, rng, tally = planned(source, **options), np.random.default_rng([seed, place]), Counter()
     low, high = options.get("interval") or (-options["radius"], options["radius"])
     limit = max(1e-10, 100 * options.get("tolerance", 0))
     for n in [2, 2, 4, 16, 128] * 9:
-        matrix, truth = sample(rng, low, high, function, n)
+        matrix, truth, is_outside = sample(rng, low, high, function, n, PLANS[place] in DECEPTIVE)
         value, said = cautions(scheme, matrix)
         with np.errstate(all="ignore"):
             error = relative_error(value, truth)
         quality = "good" if error < limit / 10 else "doubtful" if error < 10 * limit else "bad"
+        if is_outside and scheme.approximation and quality != "bad":
+            quality = "outside"
         tally[quality, bool(said)] += 1
     return tally
 
@@ -173,6 +203,102 @@ def test_one_bad_member_of_a_stack_is_enough_and_nan_hides_nothing():
     assert len(cautions(on_interval(), stack)[1]) == 1
 
 
+FAR_FROM_THE_FUNCTION = [
+    ("1/(1+exp(40*x))", {"interval": (-5, -1)}, [-2, 3]),
+    ("abs(x)", {"interval": (1, 2)}, [1.5, -1]),
+    ("log(x)", {"interval": (1, 10), "tolerance": 1e-3}, [5, 0.001]),
+    ("1/(1-x)", {"radius": 0.5, "tolerance": 1e-3}, [0, 0.8]),
+]
+
+
+@pytest.mark.parametrize(("source", "options", "points"), FAR_FROM_THE_FUNCTION)
+def test_an_eigenvalue_outside_is_named_where_the_polynomial_stays_tame(source, options, points):
+    scheme = planned(source, **options)
+    (caution,) = cautions(scheme, np.diag(points))[1]
+    assert caution.kind == "domain"
+    assert caution.endswith(f"at {points[1]}")
+
+
+def with_spectrum(points, kind):
+    n = len(points)
+    rng = np.random.default_rng(n)
+    basis = np.linalg.qr(rng.normal(size=(n, n)) + 1j * rng.normal(size=(n, n)))[0]
+    real = np.linalg.qr(basis.real)[0]
+    skew = real + 0.2 * basis.imag
+    return {
+        "symmetric": lambda: real * points @ real.T,
+        "single": lambda: np.float32(real * points @ real.T),
+        "Hermitian": lambda: basis * points @ basis.conj().T,
+        "stack": lambda: np.array([[np.eye(n) * points[1], real * points @ real.T]]),
+        "triangular": lambda: np.diag(points) + np.triu(real, 1) / 1000,
+        "not normal": lambda: skew * points @ np.linalg.inv(skew),
+        "sparse": lambda: scipy.sparse.csr_array(np.diag(points)),
+    }[kind]()
+
+
+KINDS = ["symmetric", "single", "Hermitian", "stack", "triangular", "not normal", "sparse"]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("n", [3, 150])
+@pytest.mark.parametrize(
+    ("source", "options"),
+    [("abs(x)", {"interval": (0, 2)}), ("1/(1-x)", {"radius": 0.5, "tolerance": 1e-3})],
+    ids=["interval", "radius"],
+)
+def test_one_eigenvalue_just_outside_is_told_from_one_at_an_end(source, options, n, kind):
+    scheme = planned(source, **options)
+    low, high = options.get("interval") or (-0.5, 0.5)
+    beyond = 4e-3 if kind == "not normal" else 2e-4
+    for first, last, count in (low, high, 0), (low - beyond, high, 1), (low, high + beyond, 1):
+        points = np.r_[first, np.linspace(low, high, n)[1:-1], last]
+        said = cautions(scheme, with_spectrum(points, kind))[1]
+        assert ["outside" in text for text in said] == [True] * count
+
+
+@pytest.mark.parametrize(("stretch", "count"), [(1, 0), (1.002, 1)])
+def test_a_large_sparse_matrix_is_judged_by_products_with_a_vector(stretch, count):
+    # The square of a path's Laplacian has its spectrum in (0, 16), and Gershgorin discs beyond.
+    laplacian = scipy.sparse.diags_array([-1.0, 2, -1], offsets=[-1, 0, 1], shape=(3000, 3000))
+    matrix = (stretch * laplacian @ laplacian).tocsr()
+    assert len(cautions(planned("min(x,16)", interval=(0, 16)), matrix)[1]) == count
+
+
+def test_a_radius_holds_for_the_spectrum_of_a_matrix_whose_norm_is_larger():
+    scheme = planned("exp", radius=1)
+    matrix = np.random.default_rng(0).normal(size=(150, 150))
+    matrix /= abs(np.linalg.eigvals(matrix)).max()
+    assert [len(cautions(scheme, x * matrix)[1]) for x in (0.6, 0.999, 1.001)] == [0, 0, 1]
+
+
+@pytest.mark.parametrize("source", ["sin", "tanh(x)"])
+@pytest.mark.parametrize("norm", [0, 1e-9, 1e-200])
+def test_an_odd_fit_is_accurate_near_zero_and_says_nothing(source, norm):
+    matrix = norm * np.array([[0.6, 0.8], [0.8, -0.6]])
+    value, said = cautions(planned(source, interval=(-3, 3)), matrix)
+    assert not said
+    assert abs(value - matrix).max() <= 1e-13 * norm
+
+
+def test_a_result_that_is_zero_to_rounding_is_given_with_its_size():
+    projector = Q[:, :9] @ Q[:, :9].T
+    for scheme, matrix in (
+        (planned("log(x)", interval=(0.5, 2)), np.eye(3)),
+        (planned("x^2-x"), projector),
+    ):
+        (caution,) = cautions(scheme, matrix)[1]
+        error, size = re.search(r"error of (\S+) in a result of size (\S+)\)", caution).groups()
+        assert max(float(error), float(size)) < 1e-15
+
+
+def test_only_the_members_in_doubt_are_probed():
+    stack = np.full((1000, 1, 1), 1.0)
+    stack[17] = -20
+    scheme = planned("exp", radius=20)
+    finding = scheme.checker.examine(stack, scheme(stack, check=False))
+    assert finding.call.matrix.tolist() == [[[-20]]]
+
+
 def test_an_exact_zero_is_no_alarm():
     assert not planned((-2, -5, 1))([[1, 2], [3, 4]]).any()  # Cayley–Hamilton
     assert not planned("sin(x)", radius=1)(np.zeros((3, 3))).any()
@@ -183,7 +309,7 @@ def test_a_saved_scheme_is_judged_by_the_same_tolerance(tmp_path):
     save(scheme, tmp_path / "s.json")
     again = load(tmp_path / "s.json")
     assert again.approximation.tolerance == 1e-5
-    assert [len(cautions(again, [[x]])[1]) for x in (1.1, 5.0)] == [0, 1]
+    assert [len(cautions(again, [[x]])[1]) for x in (0.0, 1.0, 1.1)] == [0, 0, 1]
 
 
 def test_plan_warns_of_digits_lost_on_one_half_of_the_range():

@@ -42,6 +42,11 @@ class Approximation:
     curve: tuple[tuple[float, float], ...] = field(default=(), compare=False, repr=False)
     tolerance: float | None = field(default=None, compare=False)
 
+    @property
+    def intervals(self) -> tuple[Interval, ...]:
+        """The intervals of the range; none if that is a radius."""
+        return (self.where,) if isinstance(self.where, tuple) else ()
+
     def __str__(self) -> str:
         size = f"at most {self.error:.2e}" if self.is_bound else f"about {self.error:.2e}"
         status = "a bound" if self.is_bound else "an estimate"

@@ -19,11 +19,12 @@ from ..programs.program import Program
 from .cost import ps_products
 from .form import Form
 from .listing import html_table
-from .measures.check import SchemeCheck
+from .measures.check import Check
 from .measures.expansion import digits_matched, error_from_digits, within_rounding
 from .measures.growth import growth
 from .measures.interval import Target
 from .measures.probe import visible
+from .measures.scheme_checks import IntervalCheck, PowersCheck
 from .measures.verdict import STABLE_ERROR as STABLE_ERROR
 from .measures.verdict import Measures
 
@@ -124,8 +125,9 @@ class Scheme:
         Warns
         -----
         RuntimeWarning
-            If the relative error is above 1e-10 (1e-3 in single precision), and above 100 times
-            the fit's tolerance. It names the likely cause.
+            If an eigenvalue is outside the range of a fit. Also if the relative error is above
+            1e-10 (1e-3 in single precision), and above 100 times the fit's tolerance. It names the
+            likely cause.
         """
         operand = as_operand(matrix, identity)
         value = self.evaluator.run(operand)
@@ -134,9 +136,13 @@ class Scheme:
         return value
 
     @cached_property
-    def checker(self) -> SchemeCheck:
-        """What checks a call. It keeps the numbers that its bound and its probe need."""
-        return SchemeCheck(self)
+    def checker(self) -> Check:
+        """The object that checks a call. It keeps the numbers that its bound and its probe need."""
+        where = self.approximation.where if self.approximation else self.interval or self.radius
+        if isinstance(where, tuple):
+            bound = self.rounding_bound if where == self.interval else None
+            return IntervalCheck(self.polynomial, where, bound)
+        return PowersCheck(self.polynomial, self.form, self.weights, self.digits, where)
 
     def rounded_to(self, digits: int) -> "Scheme":
         """The same scheme with its coefficients rounded to that many significant digits."""

@@ -9,6 +9,7 @@ import sys
 import zlib
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,12 @@ from ...arithmetic.ieee import FORMATS
 from ...polynomials.bases import BasisSeries
 from ...programs import array_api
 from ...programs.arrays import diagonal, frobenius
-from ...programs.program import ARGUMENT, IDENTITY, Combination, Program
+from ...programs.program import ARGUMENT, IDENTITY, Combination, Program, is_node
+
+#: A NumPy matrix or stack of floats, or a SciPy matrix in CSR format.
+Matrix = Any
+#: One number or truth value for a matrix, or an array with one for each member of a stack.
+PerMember = Any
 
 #: Up to this order the time goes to Python, so a few more vectors or a spectrum are free.
 SMALL = 64
@@ -25,8 +31,11 @@ SMALL = 64
 _double = FORMATS["double"].round
 
 
-def visible(matrix: Any) -> Any:
-    """As a NumPy or sparse array of floats; None for an object, or on a device or under a trace."""
+def visible(matrix: Any) -> Matrix | None:
+    """Return it as a NumPy or sparse array of floats, whose entries can be read.
+
+    That is None for other objects, and for an array on a device or under a trace.
+    """
     if array_api.conforms(matrix):
         torch = sys.modules.get("torch")
         if torch and isinstance(matrix, torch.Tensor):
@@ -35,105 +44,166 @@ def visible(matrix: Any) -> Any:
             matrix = matrix.detach().resolve_conj().resolve_neg()
         with suppress(AttributeError, BufferError, RuntimeError, TypeError, ValueError):
             matrix = np.from_dlpack(array_api.widened(matrix))
-    seen = type(matrix) is np.ndarray or getattr(matrix, "format", None) == "csr"
-    return matrix if seen and matrix.dtype.kind in "fc" and 0 not in matrix.shape else None
+    if not is_dense(matrix) and getattr(matrix, "format", None) != "csr":
+        return None
+    return matrix if matrix.dtype.kind in "fc" and 0 not in matrix.shape else None
 
 
-def entries(matrix: Any) -> np.ndarray:
-    """A dense matrix or stack as it is, and a sparse one's entries as one row."""
-    return matrix if type(matrix) is np.ndarray else matrix.data[None]
+def is_dense(matrix: Any) -> bool:
+    """Return whether it is a plain NumPy array."""
+    return type(matrix) is np.ndarray
+
+
+def entries(matrix: Matrix) -> np.ndarray:
+    """Return a dense matrix or stack as it is, and a sparse one's entries as one row."""
+    return matrix if is_dense(matrix) else matrix.data[None]
+
+
+def generator_for(matrix: Matrix) -> np.random.Generator:
+    """Return random numbers seeded by the matrix: a call repeats, but no matrix is made to hide."""
+    first_entries = entries(matrix).flat[:64].astype(complex)
+    return np.random.default_rng(zlib.crc32(first_entries.data))
+
+
+def peak_lengths(
+    times: Callable[[np.ndarray], np.ndarray], vectors: np.ndarray, steps: int, chebyshev: bool
+) -> tuple[float, float]:
+    """Return the most that Y^k, or T_k(Y), lengthens the vectors: for half the steps, and for all.
+
+    `times` is the product with Y. An overflow counts as an infinite length.
+    """
+    before = vectors
+    now = times(vectors)
+    lengths = [np.max(frobenius(now))]
+    for _ in range(1, steps):
+        following = 2 * times(now) - before if chebyshev else times(now)
+        before, now = now, following
+        lengths.append(np.max(frobenius(now)))
+    peaks = np.nan_to_num(lengths, nan=math.inf, posinf=math.inf) / frobenius(vectors)
+    return float(peaks[: steps // 2].max()), float(peaks.max())
 
 
 class Probe:
     """Random vectors, and polynomials in a matrix, or in each of a stack, applied to them."""
 
-    def __init__(self, matrix: Any, value: Any) -> None:
-        n = matrix.shape[-1]
-        self._matrix, self._type = matrix, np.result_type(value.dtype, np.float64)
-        # The seed comes from the result, so a call repeats, but no matrix can be built to hide.
-        rng = np.random.default_rng(zlib.crc32(entries(value).flat[:64].astype(complex).data))
+    def __init__(self, matrix: Matrix, value: Matrix) -> None:
+        order = matrix.shape[-1]
+        self.matrix = matrix
+        self._type = np.result_type(value.dtype, np.float64)
+        shape = (order, 4 if order <= SMALL else 1)
         # Odd whole numbers, so that a result which is exact is found to be exact.
-        self.vectors = 2 * np.floor(rng.uniform(-512, 512, (n, 4 if n <= SMALL else 1))) + 1
+        self.vectors = 2 * np.floor(generator_for(value).uniform(-512, 512, shape)) + 1
         self.length = frobenius(self.vectors)
 
     def series(self, series: BasisSeries) -> np.ndarray:
-        """By Horner's rule or Clenshaw's recurrence."""
+        """Return the series times the vectors, by Horner's rule or Clenshaw's recurrence."""
         return series.applied(self._mapped(series).__matmul__, self.vectors)
 
     def parts(self, program: Program, weights: Sequence[complex]) -> np.ndarray:
-        """By the program itself, for a composition, whose expanded coefficients cancel."""
-        matrix = self._matrix.astype(self._type, copy=False)
-        return _by_parts(program, weights, matrix.__matmul__, self.vectors)
+        """Return the program's value times the vectors, by its own steps.
+
+        This is for a composition, whose expanded coefficients cancel.
+        """
+        matrix = self.matrix.astype(self._type, copy=False)
+        return _ByParts(program, weights, matrix.__matmul__).result(self.vectors)
 
     def typical_gain(self) -> float:
-        """The root mean square of the singular values, at its largest in the stack."""
-        return np.max(frobenius(entries(self._matrix))) / math.sqrt(len(self.vectors))
+        """Return the root mean square of the singular values, at its largest in the stack."""
+        return np.max(frobenius(entries(self.matrix))) / math.sqrt(len(self.vectors))
 
-    def amplification(self, series: BasisSeries, steps: int) -> np.ndarray:
-        """For each k up to `steps`, the most that a basis polynomial up to k lengthens them."""
-        y, before, now, peaks = self._mapped(series), 0.0, self.vectors, []
-        for k in range(steps):
-            recurs = series.basis == "Chebyshev" and k
-            before, now = now, 2 * (y @ now) - before if recurs else y @ now
-            peaks.append(np.max(frobenius(now)) / self.length)
-        return np.maximum.accumulate(np.nan_to_num(peaks, nan=math.inf, posinf=math.inf))
+    def gain(self, series: BasisSeries) -> PerMember:
+        """Return the factor by which the argument of the series lengthens the vectors."""
+        return frobenius(self._mapped(series) @ self.vectors) / self.length
 
-    def _mapped(self, series: BasisSeries) -> Any:
-        """αA + βI. It is shifted first, which is exact where it cancels."""
+    def amplification(self, series: BasisSeries, steps: int) -> tuple[float, float]:
+        """Return the `peak_lengths` of the vectors in the basis of the series."""
+        times = self._mapped(series).__matmul__
+        return peak_lengths(times, self.vectors, steps, series.basis == "Chebyshev")
+
+    def _mapped(self, series: BasisSeries) -> Matrix:
+        """Return αA + βI. It is shifted first, which is exact where it cancels."""
         slope, offset = series.mapping
-        y = self._matrix.astype(self._type, copy=bool(offset))
+        mapped = self.matrix.astype(self._type, copy=bool(offset))
         if offset:
-            high: Any = _double(offset / slope)
-            for shift in high, _double(offset / slope - type(slope)(high)):
-                if type(y) is np.ndarray:
-                    diagonal(y)[...] += shift
+            shift = offset / slope
+            leading: Any = _double(shift)
+            remainder = _double(shift - type(shift)(leading))
+            for part in (leading, remainder):
+                if is_dense(mapped):
+                    diagonal(mapped)[...] += part
                 else:
-                    y.setdiag(y.diagonal() + shift)
-        return y if slope == 1 else y * _double(slope)
+                    mapped.setdiag(mapped.diagonal() + part)
+        return mapped if slope == 1 else mapped * _double(slope)
 
 
 def count_parts(program: Program, limit: int) -> float:
-    """The products with a vector that `Probe.parts` takes; infinite if more than the limit."""
-    budget = iter(range(limit, -1, -1))
+    """Return how many products with a vector `Probe.parts` takes; infinity if over the limit."""
+    count = 0
 
-    def times(_: np.ndarray) -> np.ndarray:
-        next(budget)
-        return np.zeros(1)
+    def counted(vectors: np.ndarray) -> np.ndarray:
+        nonlocal count
+        count += 1
+        if count > limit:
+            raise OverflowError
+        return vectors
 
-    with suppress(StopIteration, RecursionError):
-        _by_parts(program, [1] * (program.size + len(program.constants)), times, np.zeros(1))
-        return limit - next(budget)
-    return math.inf
+    ones = [1] * (program.size + len(program.constants))
+    try:
+        _ByParts(program, ones, counted).result(np.zeros(1))
+    except (OverflowError, RecursionError):
+        return math.inf
+    return count
 
 
-def _by_parts(
-    program: Program,
-    weights: Sequence[complex],
-    times: Callable[[np.ndarray], np.ndarray],
-    vectors: np.ndarray,
-) -> np.ndarray:
-    """(L·R + S)·v = L·(R·v) + S·v. Each vector keeps a table of what the nodes make of it."""
-    steps = {step.name: step for step in program.steps}
+@dataclass
+class _Image:
+    """Vectors, and what each node makes of them as far as that has been needed."""
 
-    def total(terms: Combination, table: dict[str, Any]) -> dict[str, Any]:
-        if len(terms) == 1 and terms[0].slot is None:
-            return image(terms[0].node, table)
-        value = 0.0
-        for node, slot in terms:
-            value = value + (1 if slot is None else weights[slot]) * image(node, table)[IDENTITY]
-        return {IDENTITY: value}
+    vectors: Any
+    by_node: dict[str, "_Image"] = field(default_factory=dict)
 
-    def image(node: str, table: dict[str, Any]) -> dict[str, Any]:
+
+class _ByParts:
+    """A program applied to vectors, by the rule (L·R + S)·v = L·(R·v) + S·v."""
+
+    def __init__(
+        self,
+        program: Program,
+        weights: Sequence[complex],
+        times_matrix: Callable[[np.ndarray], np.ndarray],
+    ) -> None:
+        self._steps = {step.name: step for step in program.steps}
+        self._last = program.steps[-1].name
+        self._weights = weights
+        self._times_matrix = times_matrix
+
+    def result(self, vectors: np.ndarray) -> np.ndarray:
+        """Return the program's last step times the vectors."""
+        return self._node(self._last, _Image(vectors)).vectors
+
+    def _node(self, node: str, source: _Image) -> _Image:
         if node == IDENTITY:
-            return table
-        if node not in table:
-            if node == ARGUMENT:
-                table[node] = {IDENTITY: times(table[IDENTITY])}
-            else:
-                step = steps[node]
-                found = [total(step.left, total(step.right, table))] if step.left else []
-                found += [total(step.addend, table)] if step.addend else []
-                table[node] = {IDENTITY: sum(x[IDENTITY] for x in found)} if found[1:] else found[0]
-        return table[node]
+            return source
+        if node not in source.by_node:
+            source.by_node[node] = self._computed(node, source)
+        return source.by_node[node]
 
-    return image(program.steps[-1].name, {IDENTITY: vectors})[IDENTITY]
+    def _computed(self, node: str, source: _Image) -> _Image:
+        if node == ARGUMENT:
+            return _Image(self._times_matrix(source.vectors))
+        step = self._steps[node]
+        if not step.left:
+            return self._sum(step.addend, source)
+        product = self._sum(step.left, self._sum(step.right, source))
+        if not step.addend:
+            return product
+        return _Image(product.vectors + self._sum(step.addend, source).vectors)
+
+    def _sum(self, terms: Combination, source: _Image) -> _Image:
+        if is_node(terms):  # it keeps its images, which later steps may need again
+            return self._node(terms[0].node, source)
+        total = 0.0
+        for node, slot in terms:
+            weight = 1 if slot is None else self._weights[slot]
+            total = total + weight * self._node(node, source).vectors
+        return _Image(total)
