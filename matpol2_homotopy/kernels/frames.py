@@ -1,272 +1,245 @@
-"""Sums and products in compiled code: small matrices one to a vector lane, larger ones by BLAS.
+"""The work space of the matrix kernels: how matrices lie in it, and how they get in and out.
 
 All the work is done on planes, which are real matrices in double precision; a complex node has two.
-So one compilation serves every order and type. A small matrix that is alone has its rows in the
-vectors instead. Each entry goes through the same roundings either way.
+So one compilation serves every order and type. A plane is laid out in one of three ways:
+
+- A stack of small matrices has one in each lane, so each entry is a vector.
+- A small matrix that is alone has its rows in the vectors, filled up with zeros. Each entry goes
+  through the same roundings as in a lane.
+- A larger matrix is in C order, for BLAS.
+
+A vector or a mask "for each matrix" has one lane for each in the first case. In the others, all its
+lanes are equal.
 """
 
-from typing import Any, NamedTuple, cast
+from enum import Enum
+from typing import NamedTuple
 
 import numpy as np
+from numba import types
 
-from .vectors import (
-    UNROLLED_UP_TO,
-    WIDTH,
-    all_if,
-    copy_lanes,
-    first_lanes,
-    gemm,
+from .primitives import (
+    POINTER,
+    Builder,
+    Pointer,
+    Value,
+    as_index,
     inline,
     inner,
-    load,
-    multiply_add,
     pointer_to,
-    product_error,
+    primitive,
     shifted,
-    some,
-    splat,
-    store,
-    unrolled_product,
-    where,
+    start_of,
 )
+from .vectors import Mask, Vector, Vectors, absolute, multiply_add, some, store, where
+
+#: The doubles in a vector. It takes several registers, which share the cost of loops and calls.
+WIDTH = 16
+_VECTORS = Vectors(WIDTH)
+splat = _VECTORS.splat
+load = _VECTORS.load
+first_lanes = _VECTORS.first_lanes
+all_if = _VECTORS.all_if
 
 #: Past this order the lanes outgrow the cache, and BLAS is worth a call.
 LANES_UP_TO = 10
-#: The places that no operation writes. Numba would compile a callee for each value of a Python int.
-ZERO, UNIT, INPUT = cast(list[int], np.arange(3))
+#: The places that no program writes: the zero matrix, I, and the matrices that were read in.
+ZERO, UNIT, INPUT = map(as_index, range(3))
+
+_CACHE_LINE = 64  # bytes
+
+
+class Numbers(Enum):
+    """What an entry of a frame is made of."""
+
+    DOUBLES = 0
+    #: The sum of a high and a low double, for matrices whose products cancel.
+    PAIRS = 1
 
 
 class Frame(NamedTuple):
-    """Work space: a row of places for the nodes of one matrix, or of one in each lane.
+    """A row of numbered places, each for one node of a matrix, or of a matrix in each lane.
 
     Entry (i, j) of a lane lies i·pitch + j·lanes + lane doubles into its plane.
     """
 
-    data: Any
+    data: Pointer
+    #: The order of the matrices.
     n: int
-    #: The planes of a node: 1 if it is real, and 2 if complex.
+    #: The planes of a matrix: 1 if it is real, and 2 if complex.
     parts: int
+    #: The matrices that are worked on at once: 1 or WIDTH.
     lanes: int
     #: The doubles in a row. Unless it is for BLAS, zeros fill it up to whole vectors.
     pitch: int
     #: The doubles in a plane, which is always filled up.
     size: int
-    #: In a wide frame each number is the sum of two doubles, which lie so far apart. Otherwise 0.
+    #: The doubles in a node.
+    length: int
+    #: How far after each high double its low one lies; 0 unless the numbers are pairs.
     low: int
 
 
+@inline
+def _round_up(number: int, unit: int) -> int:
+    return (number + unit - 1) // unit * unit
+
+
 @inner
-def new_frame(stack: np.ndarray, n: int, parts: int, places: int, wide: Any) -> tuple[Frame, Any]:
-    """A frame for a flat stack, and the array that holds it."""
-    is_worth_lanes = n <= LANES_UP_TO and 2 * len(stack) >= WIDTH * n * n * parts
-    lanes = WIDTH if is_worth_lanes else 1
-    pitch = n if n > LANES_UP_TO and not wide else -(-n * lanes // WIDTH) * WIDTH
-    size = -(-n * pitch // WIDTH) * WIDTH
-    total = places * parts * size
-    memory = np.empty(total * (1 + wide) + WIDTH)
-    data = pointer_to(-(-np.intp(memory.ctypes.data) // 64) * 64)  # at a line of the cache
-    frame = Frame(data, n, parts, lanes, pitch, size, total * wide)
-    for i in range(0, (INPUT + 1) * parts * size, WIDTH):
-        store(data, i, splat(0.0))
-        store(data, i + frame.low, splat(0.0))
+def new_frame(
+    stack: np.ndarray, n: int, parts: int, places: int, numbers: Numbers
+) -> tuple[Frame, np.ndarray]:
+    """Return a frame that suits a flat stack, and its memory, which must be kept alive."""
+    fills_half_the_lanes = 2 * len(stack) >= WIDTH * n * n * parts
+    lanes = WIDTH if n <= LANES_UP_TO and fills_half_the_lanes else 1
+    is_for_blas = n > LANES_UP_TO and numbers != Numbers.PAIRS
+    pitch = n if is_for_blas else _round_up(n * lanes, WIDTH)
+    size = _round_up(n * pitch, WIDTH)
+    length = parts * size
+    low = places * length if numbers == Numbers.PAIRS else 0
+
+    memory = np.empty(places * length + low + WIDTH)
+    data = pointer_to(_round_up(as_index(memory.ctypes.data), _CACHE_LINE))
+    frame = Frame(data, n, parts, lanes, pitch, size, length, low)
+    for offset in range(0, (INPUT + 1) * length, WIDTH):
+        store(data, offset, splat(0.0))
+        store(data, offset + low, splat(0.0))
     for i in range(n):
         for lane in range(lanes):
-            node(frame, UNIT)[i * (pitch + lanes) + lane] = 1.0
+            node(frame, UNIT)[offset_of(frame, i, i) + lane] = 1.0
     return frame, memory
 
 
 @inline
-def batch(frame: Frame, stack: np.ndarray, start: int) -> tuple[Any, Any]:
-    """The members that fill a frame from a double of the stack on, and a mask of their lanes."""
-    left = (len(stack) - start) / (frame.n * frame.n * frame.parts)
-    mask = first_lanes(left) if frame.lanes > 1 else all_if(True)
-    return shifted(pointer_to(stack.ctypes.data), start), mask
+def node(frame: Frame, place: int) -> Pointer:
+    """Return the start of the node in a place."""
+    return shifted(frame.data, place * frame.length)
 
 
 @inline
-def node(frame: Frame, place: int) -> Any:
-    return shifted(frame.data, place * frame.parts * frame.size)
+def offset_of(frame: Frame, i: int, j: int) -> int:
+    """Return how far into a plane entry (i, j) starts."""
+    return i * frame.pitch + j * frame.lanes
 
 
 @inline
-def _spread(x: Any, offset: int, lanes: int) -> Any:
+def load_each(x: Pointer, offset: int, lanes: int) -> Vector:
+    """Return the number at an offset, for each matrix of a frame with so many lanes."""
     return splat(x[offset]) if lanes == 1 else load(x, offset)
 
 
 @inline
-def entry(frame: Frame, place: int, i: int, j: int) -> tuple[Any, Any]:
-    """Its real and its imaginary part, for each matrix of the frame."""
-    x, at = node(frame, place), i * frame.pitch + j * frame.lanes
-    imaginary = _spread(x, at + frame.size, frame.lanes) if frame.parts == 2 else splat(0.0)
-    return _spread(x, at, frame.lanes), imaginary
+def entry(frame: Frame, place: int, i: int, j: int) -> tuple[Vector, Vector]:
+    """Return the real and the imaginary part of an entry of a node, for each matrix."""
+    x = node(frame, place)
+    offset = offset_of(frame, i, j)
+    real = load_each(x, offset, frame.lanes)
+    if frame.parts == 1:
+        return real, splat(0.0)
+    return real, load_each(x, offset + frame.size, frame.lanes)
+
+
+@inline
+def batch_length(frame: Frame) -> int:
+    """Return how many doubles of a flat stack fill the frame."""
+    return frame.lanes * frame.n * frame.n * frame.parts
+
+
+@inline
+def batch(frame: Frame, stack: np.ndarray, start: int) -> tuple[Pointer, Mask]:
+    """Return the members of a flat stack from its double `start` on, and the lanes they fill."""
+    members = shifted(start_of(stack), start)
+    if frame.lanes == 1:
+        return members, all_if(True)
+    return members, first_lanes((len(stack) - start) / (frame.n * frame.n * frame.parts))
 
 
 @inner
-def transfer(frame: Frame, place: int, members: Any, mask: Any, limit: float) -> bool:
-    """Copy the members of a mask into a node; or out of it, and say if they fit, given a limit.
+def read_members(frame: Frame, x: Pointer, members: Pointer, mask: Mask) -> None:
+    """Copy the members of a mask into the planes at x.
 
-    They are in C order, and their complex numbers are pairs.
+    The members are in C order, and have the two parts of each complex number side by side.
     """
-    n, parts, alone, lost = frame.n, frame.parts, frame.lanes == 1, all_if(False)
-    rows = 1 if frame.pitch == n * frame.lanes else n  # rows with no gaps make one long row
-    length, stride = n * n * frame.lanes // rows, parts if alone else n * n * parts
-    for p in range(parts):
-        for i in range(rows):
-            row = shifted(node(frame, place), p * frame.size + i * frame.pitch)
-            for j in range(0, length, WIDTH):
-                at = shifted(members, (i * n + (j if alone else j // WIDTH)) * parts + p)
-                lanes = first_lanes(length - j) if alone else mask
-                if not limit:
-                    copy_lanes(shifted(row, j), 1, at, stride, lanes)
-                    continue
-                value = load(row, j)
-                copy_lanes(at, stride, shifted(row, j), 1, lanes)
-                lost = lost | (lanes & ~((splat(-limit) <= value) & (value <= splat(limit))))
-    return not some(lost)
+    member_length = frame.n * frame.n * frame.parts
+    for part in range(frame.parts):
+        plane = shifted(x, part * frame.size)
+        if _fills_all_lanes(frame, mask):
+            for k in range(frame.n * frame.n):
+                source = shifted(members, k * frame.parts + part)
+                _copy_lanes(shifted(plane, k * WIDTH), 1, source, member_length)
+            continue
+        for lane in range(frame.lanes):
+            if mask[lane]:
+                source = shifted(members, lane * member_length + part)
+                for i in range(frame.n):
+                    for j in range(frame.n):
+                        plane[offset_of(frame, i, j) + lane] = source[
+                            (i * frame.n + j) * frame.parts
+                        ]
 
 
 @inner
-def structures(frame: Frame) -> tuple[Any, Any, Any]:
-    """Masks of the inputs that are triangular, symmetric and Hermitian."""
-    zero = splat(0.0)
-    upper = lower = symmetric = hermitian = all_if(True)
-    for i in range(frame.n):
-        for j in range(i + 1):
-            (a, b), (c, d) = entry(frame, INPUT, i, j), entry(frame, INPUT, j, i)
-            symmetric = symmetric & (a == c) & (b == d)
-            hermitian = hermitian & (a == c) & (b == zero - d)
-            if j < i:
-                upper, lower = upper & (a == zero) & (b == zero), lower & (c == zero) & (d == zero)
-        if not some(upper | lower | symmetric | hermitian):
-            break
-    return upper | lower, symmetric, hermitian
+def write_members(frame: Frame, x: Pointer, members: Pointer, mask: Mask) -> None:
+    """Copy the planes at x to the members of a mask, which is the reverse of `read_members`."""
+    member_length = frame.n * frame.n * frame.parts
+    for part in range(frame.parts):
+        plane = shifted(x, part * frame.size)
+        if _fills_all_lanes(frame, mask):
+            for k in range(frame.n * frame.n):
+                target = shifted(members, k * frame.parts + part)
+                _copy_lanes(target, member_length, shifted(plane, k * WIDTH), 1)
+            continue
+        for lane in range(frame.lanes):
+            if mask[lane]:
+                target = shifted(members, lane * member_length + part)
+                for i in range(frame.n):
+                    for j in range(frame.n):
+                        target[(i * frame.n + j) * frame.parts] = plane[
+                            offset_of(frame, i, j) + lane
+                        ]
+
+
+@inline
+def _fills_all_lanes(frame: Frame, mask: Mask) -> bool:
+    return frame.lanes == WIDTH and not some(~mask)
+
+
+@primitive(types.none(POINTER, types.intp, POINTER, types.intp))
+def _copy_lanes(builder: Builder, y: Value, y_step: Value, x: Value, x_step: Value) -> None:
+    """Set y[lane·y_step] = x[lane·x_step] for each lane. A gather and a scatter are slower."""
+    for lane in map(x_step.type, range(WIDTH)):
+        value = builder.load(shifted(builder, x, builder.mul(lane, x_step)))
+        builder.store(value, shifted(builder, y, builder.mul(lane, y_step)))
 
 
 @inner
-def mirror(frame: Frame, place: int, symmetric: Any, hermitian: Any) -> None:
-    """Make a node exactly so in the lanes of the masks, from its upper triangle."""
-    down, across, either = frame.pitch, frame.lanes, symmetric | hermitian
-    for lane in range(frame.lanes if some(either) else 0):
-        for p in range(frame.parts if either[lane] else 0):
-            x = shifted(node(frame, place), p * frame.size + lane)
-            sign = -1.0 if p and not symmetric[lane] else 1.0
-            for i in range(frame.n):
-                x[i * (down + across)] *= sign > 0
-                for j in range(i):
-                    x[i * down + j * across] = sign * x[j * down + i * across]
+def exceeds(frame: Frame, place: int, limit: float) -> Mask:
+    """Return the mask of the matrices in which a part of an entry is past the limit, or is NaN."""
+    x = node(frame, place)
+    flags = splat(0.0)  # a mask would be packed anew in each turn
+    for offset in range(0, frame.parts * frame.size, WIDTH):
+        flags = where(absolute(load(x, offset)) <= splat(limit), flags, splat(1.0))
+    mask = splat(0.0) < flags
+    return all_if(some(mask)) if frame.lanes == 1 else mask
 
 
 @inner
-def sum_of_squares(frame: Frame, place: int) -> Any:
-    """The square of the Frobenius norm, for each matrix of the frame."""
-    x, total = node(frame, place), splat(0.0)
+def sum_of_squares(frame: Frame, place: int) -> Vector:
+    """Return the square of the Frobenius norm of a node, for each matrix.
+
+    A small matrix is summed column by column, so that it rounds alike in a lane and alone.
+    """
+    x = node(frame, place)
     step = frame.pitch if frame.n <= LANES_UP_TO else WIDTH
-    for j in range(0, step, WIDTH):
+    total = splat(0.0)
+    for first in range(0, step, WIDTH):
         columns = splat(0.0)
-        for i in range(j, frame.parts * frame.size, step):
-            columns = multiply_add(load(x, i), load(x, i), columns)
-        for k in range(WIDTH if frame.lanes == 1 else 1):
-            total = total + (splat(columns[k]) if frame.lanes == 1 else columns)
-    return total
-
-
-@inline
-def _wide_multiply_add(x: Any, x_low: Any, y: Any, low: int, z: Any, z_low: Any) -> Any:
-    """x·y + z in pairs of doubles, by Knuth's exact sum. y is a pointer."""
-    y, y_low = load(y, 0), load(y, low)
-    product = x * y
-    total = product + z
-    moved = total - z
-    rest = (z - (total - moved)) + (product - moved) + product_error(x, y)
-    rest = multiply_add(x, y_low, multiply_add(x_low, y, rest + z_low))
-    high = total + rest
-    return high, rest - (high - total)
-
-
-@inner
-def add_planes(z: Any, weight: Any, x: Any, y: Any, mask: Any, length: int, low: int) -> None:
-    """z = weight·x + y, with a real weight for each lane; but z = x outside the mask."""
-    for i in range(0, length, WIDTH):
-        if low:
-            high, rest = load(y, i), load(y, i + low)
-            high, rest = _wide_multiply_add(weight, splat(0.0), shifted(x, i), low, high, rest)
-            store(z, i + low, where(mask, rest, load(x, i + low)))
+        for offset in range(first, frame.parts * frame.size, step):
+            value = load(x, offset)
+            columns = multiply_add(value, value, columns)
+        if frame.lanes == 1:
+            for lane in range(WIDTH):
+                total = total + splat(columns[lane])
         else:
-            high = multiply_add(weight, load(x, i), load(y, i))
-        store(z, i, where(mask, high, load(x, i)))
-
-
-@inline
-def add(frame: Frame, z: int, weight: Any, x: int, y: int, mask: Any) -> None:
-    """The same for the nodes in those places."""
-    length = frame.parts * frame.size
-    add_planes(node(frame, z), weight, node(frame, x), node(frame, y), mask, length, frame.low)
-
-
-@inline
-def multiply(frame: Frame, z: int, x: int, y: int) -> None:
-    """z = x·y, in a place of its own."""
-    if frame.n <= UNROLLED_UP_TO and frame.lanes > 1 and frame.parts == 1 and not frame.low:
-        _multiply_tiny(node(frame, z), node(frame, x), node(frame, y), frame.n)
-    else:
-        _multiply_nodes(frame, z, x, y)
-
-
-@inner
-def _multiply_tiny(z: Any, x: Any, y: Any, n: int) -> None:
-    """Apart from the general case, whose preparations would take longer than this."""
-    unrolled_product(z, x, y, n)
-
-
-@inner
-def _multiply_nodes(frame: Frame, z: int, x: int, y: int) -> None:
-    for p in range(frame.parts):
-        target, beta = shifted(node(frame, z), p * frame.size), 0.0
-        for q in range(frame.parts - 1, -1, -1):
-            left = shifted(node(frame, x), q * frame.size)
-            right = shifted(node(frame, y), (p ^ q) * frame.size)
-            _multiply_planes(frame, target, left, right, beta)
-            beta = 1.0 if p else -1.0  # since i·i = −1
-
-
-@inline
-def _start(z: Any, offset: int, beta: float) -> Any:
-    """beta·z. As in BLAS, z is not read if beta is zero."""
-    return splat(beta) * load(z, offset) if beta else splat(0.0)
-
-
-@inline
-def _multiply_planes(frame: Frame, z: Any, x: Any, y: Any, beta: float) -> None:
-    """z = x·y + beta·z"""
-    n, lanes, pitch, low = frame.n, frame.lanes, frame.pitch, frame.low
-    if low:
-        for i in range(0, frame.size, pitch):
-            for j in range(0, pitch, WIDTH):
-                high, rest = _start(z, i + j, beta), _start(z, i + j + low, beta)
-                for k in range(n):
-                    a, b = _spread(x, i + k * lanes, lanes), _spread(x, i + k * lanes + low, lanes)
-                    right = shifted(y, k * pitch + j)
-                    high, rest = _wide_multiply_add(a, b, right, low, high, rest)
-                store(z, i + j, high)
-                store(z, i + j + low, rest)
-    elif n > LANES_UP_TO:
-        if not beta:
-            store(z, frame.size - WIDTH, splat(0.0))  # the plane ends past the matrix
-        gemm(z, x, y, beta, n)
-    else:
-        # Two rows by two vectors at a time. An odd one at the end is done twice.
-        for row in range(0, n, 2):
-            i0, i1 = row * pitch, min(row + 1, n - 1) * pitch
-            for j0 in range(0, pitch, 2 * WIDTH):
-                j1 = min(j0 + WIDTH, pitch - WIDTH)
-                s00, s01 = _start(z, i0 + j0, beta), _start(z, i0 + j1, beta)
-                s10, s11 = _start(z, i1 + j0, beta), _start(z, i1 + j1, beta)
-                for k in range(n):
-                    x0, x1 = _spread(x, i0 + k * lanes, lanes), _spread(x, i1 + k * lanes, lanes)
-                    y0, y1 = load(y, k * pitch + j0), load(y, k * pitch + j1)
-                    s00, s01 = multiply_add(x0, y0, s00), multiply_add(x0, y1, s01)
-                    s10, s11 = multiply_add(x1, y0, s10), multiply_add(x1, y1, s11)
-                store(z, i0 + j0, s00)
-                store(z, i0 + j1, s01)
-                store(z, i1 + j0, s10)
-                store(z, i1 + j1, s11)
+            total = total + columns
+    return total

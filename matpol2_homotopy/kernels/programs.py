@@ -2,118 +2,180 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..base.jit import jit
-from ..programs.passes import Product, last_reads, operations
-from ..programs.program import ARGUMENT, IDENTITY, Program
+from ..programs.passes import Product, Weighted, buffers, operations
+from ..programs.program import IDENTITY, Program
+from .arithmetic import add, add_planes, multiply
 from .frames import (
     INPUT,
     UNIT,
+    WIDTH,
     ZERO,
     Frame,
-    add,
-    add_planes,
+    Numbers,
+    all_if,
     batch,
-    mirror,
-    multiply,
+    batch_length,
+    exceeds,
+    load,
     new_frame,
     node,
-    structures,
-    transfer,
+    read_members,
+    splat,
+    write_members,
 )
-from .vectors import WIDTH, all_if, inline, inner, keep, load, multiply_add, shifted, splat, store
+from .primitives import as_index, inline, inner, keep_alive, shifted
+from .structure import find_structures, mirror
+from .vectors import multiply_add, some, store
 
-_INSTRUCTION = np.dtype(
-    [
-        # z = x·y for a product, and otherwise z = weight·x + y.
-        *((name, np.intp) for name in ("is_product", "z", "x", "y")),
-        ("weight", complex),
-        # What a double leaves of an exact weight. Only a wide frame adds it.
-        ("rest", float),
-        # A sum with real weights takes one pass, so its first instruction counts its terms.
-        ("terms", np.intp),
-    ]
-)
+
+class _Instruction(NamedTuple):
+    """A row of a table. It sets the place z to x·y if it is a product, and else to weight·x + y."""
+
+    is_product: bool
+    z: int
+    x: int
+    y: int
+    weight: complex = 0
+    #: What a double leaves of an exact weight. Only a frame of pairs adds it.
+    rest: float = 0
+    #: A sum with real weights can take one pass, so its first row counts its terms. Otherwise 0.
+    terms: int = 0
+
+
+_ROW = np.dtype(list(_Instruction.__annotations__.items()), align=True)
 
 
 def instructions(program: Program, weights: Sequence[Any], argument: int = INPUT) -> np.ndarray:
-    """The table for `run`. The nodes take the places after the argument's, and free them early."""
-    listed, table = operations(program, weights), list[tuple[Any, ...]]()
-    last_read = last_reads(listed)
-    place = {IDENTITY: UNIT, ARGUMENT: argument}
-    for i, operation in enumerate(listed):
-        place = {x: k for x, k in place.items() if last_read.get(x, i) >= i}
-        for name in operation.writes:
-            z = place[name] = next(k for k in count(argument + 1) if k not in place.values())
-            if isinstance(operation, Product):
-                table.append((True, z, place[operation.left], place[operation.right], 0, 0, 0))
-                continue
-            terms = operation.sums[name]
-            y, fused = ZERO, 0 if any(weight.imag for weight in terms.values()) else len(terms)
-            for x, weight in reversed(terms.items()):  # the higher powers tend to be the smaller
-                rest = weight - Fraction(float(weight)) if isinstance(weight, Fraction) else 0
-                table.append((False, z, place[x], y, weight, rest, fused))
-                y, fused = z, 0
-    return np.frombuffer(np.array(table, _INSTRUCTION).tobytes(), _INSTRUCTION)  # read-only
+    """Return the table for `run`. The nodes take the places after that of the argument.
+
+    Examples
+    --------
+    For 2A² + 3A, with A in place 2 and zero in place 0:
+
+    >>> from matpol2_homotopy.programs.program import Step, Term
+    >>> square = Step("B", (Term("A"),), (Term("A"),))
+    >>> total = Step("P", addend=(Term("A", 0), Term("B", 1)))
+    >>> table = instructions(Program((square, total), 2), [3.0, 2.0])
+    >>> table[["is_product", "z", "x", "y", "weight"]].tolist()
+    [(True, 3, 2, 2, 0j), (False, 4, 3, 0, (2+0j)), (False, 4, 2, 4, (3+0j))]
+    """
+    listed = operations(program, weights)
+    place = {name: argument + buffer for name, buffer in buffers(listed).items()}
+    place[IDENTITY] = UNIT
+    rows = []
+    for operation in listed:
+        if isinstance(operation, Product):
+            z, x, y = (place[name] for name in operation)
+            rows.append(_Instruction(True, z, x, y))
+        else:
+            for name, terms in operation.sums.items():
+                rows += _sum(place[name], terms, place)
+    return read_only(np.array(rows, _ROW))
 
 
-@inline
-def _combine(frame: Frame, table: Any, start: int, stop: int) -> None:
-    """A whole sum, with the roundings of `add`. The last vector may be done more than once."""
-    z, last = node(frame, table[start].z), frame.parts * frame.size - WIDTH
-    for i0 in range(0, last + WIDTH, 4 * WIDTH):
-        i1, i2, i3 = min(i0 + WIDTH, last), min(i0 + 2 * WIDTH, last), min(i0 + 3 * WIDTH, last)
-        s0 = s1 = s2 = s3 = splat(0.0)
-        for k in range(start, stop):
-            w, x = splat(table[k].weight.real), node(frame, table[k].x)
-            s0, s1 = multiply_add(w, load(x, i0), s0), multiply_add(w, load(x, i1), s1)
-            s2, s3 = multiply_add(w, load(x, i2), s2), multiply_add(w, load(x, i3), s3)
-        store(z, i0, s0)
-        store(z, i1, s1)
-        store(z, i2, s2)
-        store(z, i3, s3)
+def _sum(z: int, terms: Weighted, place: dict[str, int]) -> list[_Instruction]:
+    """Return the rows that form a sum in z, from its last term, which tends to be the smallest."""
+    rows = []
+    for name, weight in reversed(terms.items()):
+        rest = float(weight - Fraction(float(weight))) if isinstance(weight, Fraction) else 0.0
+        rows.append(_Instruction(False, z, place[name], z, weight, rest))
+    is_real = not any(weight.imag for weight in terms.values())
+    rows[0] = rows[0]._replace(y=ZERO, terms=len(rows) if is_real else 0)
+    return rows
+
+
+def read_only(array: np.ndarray) -> np.ndarray:
+    """Lock an array. Numba's constants are read-only, and one type takes one compilation."""
+    array.setflags(write=False)
+    return array
 
 
 @inner
-def run(frame: Frame, table: Any, start: int, stop: int) -> int:
-    """Carry out a part of a table, and return the place of its result."""
-    size, low, every = frame.size, frame.low, all_if(True)
-    while start < stop:
-        step, done = table[start], 1
-        if step.is_product:
-            multiply(frame, step.z, step.x, step.y)
-        elif step.terms and not low:
-            done = step.terms
-            _combine(frame, table, start, start + done)
+def run(frame: Frame, table: np.ndarray, start: int, stop: int) -> int:
+    """Carry out a range of the rows of a table, and return the place of the result."""
+    index = start
+    while index < stop:
+        row = table[index]
+        if row.is_product:
+            multiply(frame, row.z, row.x, row.y)
+            index += 1
+        elif row.terms and not frame.low:
+            _form_sum(frame, table, index, index + row.terms)
+            index += row.terms
         else:
-            add(frame, step.z, splat(step.weight.real), step.x, step.y, every)
-            if step.rest:
-                add(frame, step.z, splat(step.rest), step.x, step.z, every)
-            if step.weight.imag:
-                z, x, turn = node(frame, step.z), node(frame, step.x), step.weight.imag
-                add_planes(z, splat(-turn), shifted(x, size), z, every, size, low)
-                add_planes(shifted(z, size), splat(turn), x, shifted(z, size), every, size, low)
-        start += done
+            _add_term(frame, row)
+            index += 1
     return table[stop - 1].z
+
+
+@inline
+def _add_term(frame: Frame, row: Any) -> None:
+    """Carry out one row of a sum."""
+    every = all_if(True)
+    add(frame, row.z, splat(row.weight.real), row.x, row.y, every)
+    if row.rest:
+        add(frame, row.z, splat(row.rest), row.x, row.z, every)
+    if row.weight.imag:
+        size = frame.size
+        z = node(frame, row.z)
+        x = node(frame, row.x)
+        z_imaginary = shifted(z, size)
+        add_planes(z, splat(-row.weight.imag), shifted(x, size), z, every, size, frame.low)
+        add_planes(z_imaginary, splat(row.weight.imag), x, z_imaginary, every, size, frame.low)
+
+
+@inline
+def _form_sum(frame: Frame, table: np.ndarray, start: int, stop: int) -> None:
+    """Carry out all the rows of a sum in one pass, with the roundings of `add`.
+
+    It works on four vectors at a time. The last one may be done more than once.
+    """
+    z = node(frame, table[start].z)
+    last = frame.length - WIDTH
+    for i0 in range(0, frame.length, 4 * WIDTH):
+        i1 = min(i0 + WIDTH, last)
+        i2 = min(i0 + 2 * WIDTH, last)
+        i3 = min(i0 + 3 * WIDTH, last)
+        sum0 = sum1 = sum2 = sum3 = splat(0.0)
+        for index in range(start, stop):
+            weight = splat(table[index].weight.real)
+            x = node(frame, table[index].x)
+            sum0 = multiply_add(weight, load(x, i0), sum0)
+            sum1 = multiply_add(weight, load(x, i1), sum1)
+            sum2 = multiply_add(weight, load(x, i2), sum2)
+            sum3 = multiply_add(weight, load(x, i3), sum3)
+        store(z, i0, sum0)
+        store(z, i1, sum1)
+        store(z, i2, sum2)
+        store(z, i3, sum3)
 
 
 @jit(nogil=True, error_model="numpy")
 def evaluate(stack: np.ndarray, n: int, parts: int, limit: float, table: np.ndarray) -> bool:
     """Replace each matrix of a flat stack by a table's value. Return whether all fit the limit."""
-    places, is_real, fits = INPUT + 1, True, True
-    for step in table:
-        places, is_real = max(places, step.z + 1), is_real and not step.weight.imag
-    frame, memory = new_frame(stack, n, parts, places, np.False_)
-    for start in range(0, len(stack), frame.lanes * n * n * parts):
+    places = INPUT + 1
+    has_real_weights = True
+    for row in table:
+        places = max(places, row.z + 1)
+        if row.weight.imag:
+            has_real_weights = False
+
+    frame, memory = new_frame(stack, n, parts, places, Numbers.DOUBLES)
+    all_fit = True
+    for start in range(0, len(stack), batch_length(frame)):
         members, mask = batch(frame, stack, start)
-        transfer(frame, INPUT, members, mask, 0.0)
-        _, symmetric, hermitian = structures(frame)
-        result = run(frame, table, ZERO, len(table))
-        mirror(frame, result, symmetric & mask, hermitian & mask & all_if(is_real))
-        fits &= transfer(frame, result, members, mask, limit)
-    keep(memory)
-    return fits
+        read_members(frame, node(frame, INPUT), members, mask)
+        structures = find_structures(frame)
+        result = run(frame, table, as_index(0), len(table))
+        stays_hermitian = structures.hermitian & all_if(has_real_weights)
+        mirror(frame, result, structures.symmetric & mask, stays_hermitian & mask)
+        write_members(frame, node(frame, result), members, mask)
+        if some(mask & exceeds(frame, result, limit)):
+            all_fit = False
+    keep_alive(memory)
+    return all_fit

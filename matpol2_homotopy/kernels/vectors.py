@@ -1,199 +1,185 @@
-"""Vectors of doubles, bare pointers and BLAS, for code that Numba compiles.
+"""Vectors of doubles, of any width, for code that Numba compiles.
 
-Numba's own loops become good vector code only if their lengths are constants, which would take a
-compilation for each order of matrix. And here the code, not the optimiser, fixes each rounding.
+Numba's own loops keep their sums in memory, and become good vector code only if their lengths are
+constants, which would take a compilation for each order of matrix. A vector stays in registers,
+several if need be. And the code, not the optimiser, fixes each rounding.
 
 Vectors have + - * /, and their comparisons < <= == give masks, which have & | ~. Both are indexed
-by lane.
+by lane. The functions of this module take them at any width. Those that make one out of something
+else must be told the width, and so belong to a `Vectors`.
 """
 
 import operator
 from collections.abc import Callable
-from functools import partial
-from itertools import product
-from typing import Any
+from typing import Any, TypeAlias
 
-from llvmlite import binding, ir
+from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.core.typing.templates import infer_global, make_concrete_template
-from numba.extending import get_cython_function_address, lower_builtin, models, register_model
+from numba.extending import models, register_model
 
-from ..base.jit import jit
+from .primitives import (
+    POINTER,
+    Builder,
+    Signature,
+    Value,
+    call_by_name,
+    primitive,
+    register,
+    shifted,
+)
 
-#: The doubles in a vector. It takes several registers, which share the cost of loops and calls.
-WIDTH = 16
-UNROLLED_UP_TO = 4
+#: In compiled code, a double for each lane.
+Vector: TypeAlias = Any
+#: In compiled code, a truth value for each lane.
+Mask: TypeAlias = Any
 
-_internal = partial(jit, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
-#: For functions that only compiled code calls. They compile sooner with no way in from Python.
-inner, inline = _internal(), _internal(forceinline=True)
+_INDEX = ir.IntType(32)
+_ALIGNMENT = 8  # a vector may start at any double
 
 
 class _LanesType(types.Type):
-    def __init__(self, element: Any) -> None:
-        super().__init__(f"matpol2_lanes({element})")
-        self.ir = ir.VectorType(element, WIDTH)
+    """Numba's type of a vector or a mask."""
+
+    def __init__(self, element: ir.Type, width: int) -> None:
+        super().__init__(f"matpol2_lanes({width} x {element})")
+        self.ir = ir.VectorType(element, width)
 
 
 register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.ir))
-_VECTOR, _MASK = _LanesType(ir.DoubleType()), _LanesType(ir.IntType(1))
-_POINTER, _IR, _BYTES = types.CPointer(types.float64), _VECTOR.ir, 8
-_DGEMM = "matpol2_dgemm"  # by a name, since an address could not be cached
-binding.add_symbol(_DGEMM, get_cython_function_address("scipy.linalg.cython_blas", "dgemm"))
+
+#: It gives a signature from the types of the vector and the mask of one width.
+_Template: TypeAlias = Callable[[_LanesType, _LanesType], Signature]
+_AT_ANY_WIDTH: list[tuple[Callable[..., Any], _Template]] = []
 
 
-def _primitive(signature: Any, key: Any = None) -> Callable[[Callable[..., Any]], Any]:
-    """Compile a call of a function, or of `key`, to what the function emits with LLVM's builder."""
+class Vectors:
+    """The vectors of one width. Make one for each width, before anything is compiled with it.
 
-    def register(emit: Callable[..., Any]) -> Any:
-        def lower(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-            # Unrolling would slow the short loops, and inlining the compilation.
-            attributes = builder.function.attributes
-            for attribute in () if "alwaysinline" in attributes else ("optsize", "noinline"):
-                attributes.add(attribute)
-            return emit(builder, *arguments)
+    Compiled code cannot look into this object, so give its primitives global names.
 
-        name = key or emit
-        infer_global(name, types.Function(make_concrete_template(emit.__name__, name, [signature])))
-        lower_builtin(name, *signature.args)(lower)
+    Examples
+    --------
+    >>> import numba
+    >>> splat = Vectors(4).splat
+    >>> numba.njit(lambda x: sqrt(splat(x) + splat(7.0))[3])(2.0)
+    3.0
+    """
+
+    def __init__(self, width: int) -> None:
+        vector = _LanesType(ir.DoubleType(), width)
+        mask = _LanesType(ir.IntType(1), width)
+        _register_operators(vector, mask)
+        for emit, template in _AT_ANY_WIDTH:
+            register(emit, template(vector, mask), emit)
+
+        @primitive(vector(types.float64))
+        def splat(builder: Builder, x: Value) -> Value:
+            """Return the vector with x in every lane."""
+            first = builder.insert_element(ir.VectorType(x.type, width)(None), x, _INDEX(0))
+            return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, width)(None))
+
+        @primitive(vector(POINTER, types.intp))
+        def load(builder: Builder, pointer: Value, offset: Value) -> Value:
+            """Return the vector that starts `offset` doubles after the pointer."""
+            return builder.load(_address(builder, pointer, offset, vector.ir), align=_ALIGNMENT)
+
+        @primitive(mask(types.float64))
+        def first_lanes(builder: Builder, count: Value) -> Value:
+            """Return the mask of the first `count` lanes."""
+            return builder.fcmp_ordered("<", vector.ir([*range(width)]), splat(builder, count))
+
+        @primitive(mask(types.boolean))
+        def all_if(builder: Builder, condition: Value) -> Value:
+            """Return the mask of all lanes if the condition holds, and otherwise of none."""
+            return splat(builder, condition)
+
+        self.splat = splat
+        self.load = load
+        self.first_lanes = first_lanes
+        self.all_if = all_if
+
+
+def _register_operators(vector: _LanesType, mask: _LanesType) -> None:
+    def comparison(symbol: str) -> Callable[..., Value]:
+        return lambda builder, x, y: builder.fcmp_ordered(symbol, x, y)
+
+    register(operator.add, vector(vector, vector), Builder.fadd)
+    register(operator.sub, vector(vector, vector), Builder.fsub)
+    register(operator.mul, vector(vector, vector), Builder.fmul)
+    register(operator.truediv, vector(vector, vector), Builder.fdiv)
+    register(operator.lt, mask(vector, vector), comparison("<"))
+    register(operator.le, mask(vector, vector), comparison("<="))
+    register(operator.eq, mask(vector, vector), comparison("=="))
+    register(operator.and_, mask(mask, mask), Builder.and_)
+    register(operator.or_, mask(mask, mask), Builder.or_)
+    register(operator.invert, mask(mask), Builder.not_)
+    register(operator.getitem, types.float64(vector, types.intp), Builder.extract_element)
+    register(operator.getitem, types.boolean(mask, types.intp), Builder.extract_element)
+
+
+def _at_any_width(template: _Template) -> Callable[[Callable[..., Any]], Any]:
+    """Return a decorator that makes a function a primitive for each `Vectors` to come."""
+
+    def decorate(emit: Callable[..., Any]) -> Any:
+        _AT_ANY_WIDTH.append((emit, template))
         return emit
 
-    return register
+    return decorate
 
 
-def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
-    kind = ir.FunctionType(result, [x.type for x in arguments])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+def _address(builder: Builder, pointer: Value, offset: Value, kind: ir.VectorType) -> Value:
+    return builder.bitcast(shifted(builder, pointer, offset), kind.as_pointer())
 
 
-def _comparison(symbol: str) -> Callable[..., Any]:
-    return lambda builder, x, y: builder.fcmp_ordered(symbol, x, y)
+def _intrinsic(builder: Builder, name: str, *vectors: Value) -> Value:
+    kind = vectors[0].type
+    return call_by_name(builder, f"llvm.{name}.v{kind.count}f64", kind, *vectors)
 
 
-for _key, _signature, _emit in [
-    (operator.add, _VECTOR(_VECTOR, _VECTOR), ir.IRBuilder.fadd),
-    (operator.sub, _VECTOR(_VECTOR, _VECTOR), ir.IRBuilder.fsub),
-    (operator.mul, _VECTOR(_VECTOR, _VECTOR), ir.IRBuilder.fmul),
-    (operator.truediv, _VECTOR(_VECTOR, _VECTOR), ir.IRBuilder.fdiv),
-    (operator.lt, _MASK(_VECTOR, _VECTOR), _comparison("<")),
-    (operator.le, _MASK(_VECTOR, _VECTOR), _comparison("<=")),
-    (operator.eq, _MASK(_VECTOR, _VECTOR), _comparison("==")),
-    (operator.and_, _MASK(_MASK, _MASK), ir.IRBuilder.and_),
-    (operator.or_, _MASK(_MASK, _MASK), ir.IRBuilder.or_),
-    (operator.invert, _MASK(_MASK), ir.IRBuilder.not_),
-    (operator.getitem, types.float64(_VECTOR, types.intp), ir.IRBuilder.extract_element),
-    (operator.getitem, types.boolean(_MASK, types.intp), ir.IRBuilder.extract_element),
-]:
-    _primitive(_signature, _key)(_emit)
+@_at_any_width(lambda vector, mask: types.none(POINTER, types.intp, vector))
+def store(builder: Builder, pointer: Value, offset: Value, x: Value) -> None:
+    """Write a vector, starting `offset` doubles after the pointer."""
+    builder.store(x, _address(builder, pointer, offset, x.type), align=_ALIGNMENT)
 
 
-@_primitive(_VECTOR(types.float64))
-def splat(builder: Any, x: Any) -> Any:
-    """x in every lane."""
-    first = builder.insert_element(ir.VectorType(x.type, WIDTH)(None), x, cgutils.int32_t(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(cgutils.int32_t, WIDTH)(None))
+@_at_any_width(lambda vector, mask: types.boolean(mask))
+def some(builder: Builder, mask: Value) -> Value:
+    """Return whether the mask has any lane."""
+    bits = ir.IntType(mask.type.count)
+    return builder.icmp_unsigned("!=", builder.bitcast(mask, bits), bits(0))
 
 
-@_primitive(_MASK(types.float64))
-def first_lanes(builder: Any, count: Any) -> Any:
-    return builder.fcmp_ordered("<", _IR([*range(WIDTH)]), splat(builder, count))
-
-
-@_primitive(_MASK(types.boolean))
-def all_if(builder: Any, condition: Any) -> Any:
-    return splat(builder, condition)
-
-
-@_primitive(types.boolean(_MASK))
-def some(builder: Any, mask: Any) -> Any:
-    return cgutils.is_not_null(builder, builder.bitcast(mask, ir.IntType(WIDTH)))
-
-
-@_primitive(_VECTOR(_MASK, _VECTOR, _VECTOR))
-def where(builder: Any, mask: Any, x: Any, y: Any) -> Any:
+@_at_any_width(lambda vector, mask: vector(mask, vector, vector))
+def where(builder: Builder, mask: Value, x: Value, y: Value) -> Value:
+    """Return x in the lanes of the mask, and y in the others."""
     return builder.select(mask, x, y)
 
 
-@_primitive(_VECTOR(_VECTOR, _VECTOR, _VECTOR))
-def multiply_add(builder: Any, x: Any, y: Any, z: Any) -> Any:
-    """x·y + z, with one rounding if the processor can."""
-    return _call(builder, f"llvm.fmuladd.v{WIDTH}f64", _IR, x, y, z)
+@_at_any_width(lambda vector, mask: vector(vector, vector, vector))
+def multiply_add(builder: Builder, x: Value, y: Value, z: Value) -> Value:
+    """Return x·y + z, rounded once if the processor can do that, and otherwise twice."""
+    return _intrinsic(builder, "fmuladd", x, y, z)
 
 
-@_primitive(_VECTOR(_VECTOR, _VECTOR))
-def product_error(builder: Any, x: Any, y: Any) -> Any:
-    """What rounding takes from x·y."""
-    return _call(builder, f"llvm.fma.v{WIDTH}f64", _IR, x, y, builder.fneg(builder.fmul(x, y)))
+@_at_any_width(lambda vector, mask: vector(vector, vector, vector))
+def fma(builder: Builder, x: Value, y: Value, z: Value) -> Value:
+    """Return x·y + z, rounded once, however slowly the processor does that."""
+    return _intrinsic(builder, "fma", x, y, z)
 
 
-@_primitive(_POINTER(types.uintp))
-def pointer_to(builder: Any, address: Any) -> Any:
-    return builder.inttoptr(address, ir.DoubleType().as_pointer())
+@_at_any_width(lambda vector, mask: vector(vector))
+def negated(builder: Builder, x: Value) -> Value:
+    """Return −x."""
+    return builder.fneg(x)
 
 
-@_primitive(_POINTER(_POINTER, types.intp))
-def shifted(builder: Any, pointer: Any, offset: Any) -> Any:
-    return builder.gep(pointer, [offset])
+@_at_any_width(lambda vector, mask: vector(vector))
+def absolute(builder: Builder, x: Value) -> Value:
+    """Return |x|."""
+    return _intrinsic(builder, "fabs", x)
 
 
-@_primitive(types.none(types.float64[::1]))
-def keep(builder: Any, array: Any) -> None:
-    """Numba frees an array after its last use, and a pointer into it is no use. This is one."""
-
-
-def _vector_at(builder: Any, pointer: Any, offset: Any) -> Any:
-    return builder.bitcast(shifted(builder, pointer, offset), _IR.as_pointer())
-
-
-@_primitive(_VECTOR(_POINTER, types.intp))
-def load(builder: Any, pointer: Any, offset: Any) -> Any:
-    return builder.load(_vector_at(builder, pointer, offset), align=_BYTES)
-
-
-@_primitive(types.none(_POINTER, types.intp, _VECTOR))
-def store(builder: Any, pointer: Any, offset: Any, vector: Any) -> None:
-    builder.store(vector, _vector_at(builder, pointer, offset), align=_BYTES)
-
-
-@_primitive(types.none(_POINTER, _POINTER, _POINTER, types.intp))
-def unrolled_product(builder: Any, z: Any, x: Any, y: Any, n: Any) -> None:
-    """z = x·y with no loop, for matrices of vectors whose order is at most UNROLLED_UP_TO."""
-    for order in range(1, UNROLLED_UP_TO + 1):
-        at = [[n.type((i * order + j) * WIDTH) for j in range(order)] for i in range(order)]
-        with builder.if_then(builder.icmp_signed("==", n, n.type(order))):
-            for row in at:
-                sums = [_IR(None)] * order
-                for k, j in product(range(order), repeat=2):
-                    factors = load(builder, x, row[k]), load(builder, y, at[k][j])
-                    sums[j] = multiply_add(builder, *factors, sums[j])
-                for offset, total in zip(row, sums, strict=True):
-                    store(builder, z, offset, total)
-
-
-@_primitive(types.none(_POINTER, types.intp, _POINTER, types.intp, _MASK))
-def copy_lanes(builder: Any, y: Any, y_step: Any, x: Any, x_step: Any, mask: Any) -> None:
-    """y[lane·y_step] = x[lane·x_step] in the lanes of a mask. A gather and a scatter are slower."""
-
-    def copy(lane: Any) -> None:
-        value = builder.load(shifted(builder, x, builder.mul(lane, x_step)))
-        builder.store(value, shifted(builder, y, builder.mul(lane, y_step)))
-
-    with builder.if_else(some(builder, builder.not_(mask))) as (partly, wholly):
-        with (
-            partly,
-            cgutils.for_range(builder, x_step.type(WIDTH)) as loop,
-            builder.if_then(builder.extract_element(mask, loop.index)),
-        ):
-            copy(loop.index)
-        with wholly:
-            for lane in range(WIDTH):
-                copy(x_step.type(lane))
-
-
-@_primitive(types.none(_POINTER, _POINTER, _POINTER, types.float64, types.int32))
-def gemm(builder: Any, z: Any, x: Any, y: Any, beta: Any, n: Any) -> None:
-    """z = x·y + beta·z by BLAS, for matrices of order n. Fortran sees their transposes."""
-    numbers = cgutils.int8_t(ord("N")), ir.DoubleType()(1), beta, n
-    no, one, beta, n = (cgutils.alloca_once_value(builder, number) for number in numbers)
-    _call(builder, _DGEMM, ir.VoidType(), no, no, n, n, n, one, y, n, x, n, beta, z, n)
+@_at_any_width(lambda vector, mask: vector(vector))
+def sqrt(builder: Builder, x: Value) -> Value:
+    """Return the square roots."""
+    return _intrinsic(builder, "sqrt", x)

@@ -4,17 +4,21 @@ A linear combination costs no arithmetic to speak of, only the reading and writi
 So one pass forms as many combinations as it can without raising the number of matrices held.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import count
 from typing import Any, NamedTuple
 
 from .program import ARGUMENT, IDENTITY, Combination, Program, Step, Term, is_node
 
-#: The weight of each node.
+#: A linear combination, as the weight of each node.
 Weighted = dict[str, Any]
+
+#: The buffer of `places` that is no row of the stack.
+APART = -1
 
 
 class Product(NamedTuple):
-    """output = left · right"""
+    """The operation output = left · right, on three nodes."""
 
     output: str
     left: str
@@ -30,7 +34,7 @@ class Product(NamedTuple):
 
 
 class Pass(NamedTuple):
-    """Linear combinations, by name, of which none needs another."""
+    """The operation that forms some linear combinations, by name, of which none needs another."""
 
     sums: dict[str, Weighted]
 
@@ -52,27 +56,36 @@ class Pass(NamedTuple):
 Operation = Product | Pass
 
 
-def lowered(
-    step: Step, endings: Sequence[str] = (".left", ".right", ".product")
-) -> tuple[dict[str, Combination], Product | None, Combination]:
-    """A step as the factors to be formed, a product of two nodes, and the sum that ends it.
+class LoweredStep(NamedTuple):
+    """A step in three stages, of which any may be empty."""
 
-    Any of them may be empty. A new node has the step's name and one of the `endings`.
-    """
+    #: The combinations that must be formed before the product, by their new names.
+    factors: dict[str, Combination]
+    product: Product | None
+    #: The combination that gives the step's value, unless the product does.
+    total: Combination
+
+
+def lowered(step: Step, endings: Sequence[str] = (".left", ".right", ".product")) -> LoweredStep:
+    """Split a step into its stages. A new node has the step's name and one of the `endings`."""
     if not step.left:
-        return {}, None, step.addend
-    left, right, product = (step.name + ending for ending in endings)
-    factors = {left: step.left, right: step.right}
-    nodes = (x[0].node if is_node(x) else name for name, x in factors.items())
-    return (
-        {name: x for name, x in factors.items() if not is_node(x)},
-        Product(product if step.addend else step.name, *nodes),
-        step.addend and (Term(product), *step.addend),
-    )
+        return LoweredStep({}, None, step.addend)
+    left_name, right_name, product_name = (step.name + ending for ending in endings)
+    factors = {}
+    nodes = []
+    for name, terms in (left_name, step.left), (right_name, step.right):
+        if is_node(terms):
+            nodes.append(terms[0].node)
+        else:
+            factors[name] = terms
+            nodes.append(name)
+    if not step.addend:
+        return LoweredStep(factors, Product(step.name, *nodes), ())
+    return LoweredStep(factors, Product(product_name, *nodes), (Term(product_name), *step.addend))
 
 
 def operations(program: Program, weights: Sequence[Any]) -> list[Operation]:
-    """What the result needs, and the result last. Both factors of a step share one pass."""
+    """Return the operations that the result needs, in order. A step's factors share one pass."""
 
     def weighted(terms: Combination) -> Weighted:
         total: Weighted = {}
@@ -84,11 +97,16 @@ def operations(program: Program, weights: Sequence[Any]) -> list[Operation]:
     for step in program.steps:
         factors, product, total = lowered(step)
         if product:
-            listed += [Pass({name: weighted(x) for name, x in factors.items()}), product]
+            listed.append(Pass({name: weighted(terms) for name, terms in factors.items()}))
+            listed.append(product)
         if total:
             listed.append(Pass({step.name: weighted(total)}))
+    return _needed_for(program.steps[-1].name, listed)
 
-    needed, kept = {program.steps[-1].name}, []
+
+def _needed_for(result: str, listed: list[Operation]) -> list[Operation]:
+    needed = {result}
+    kept = []
     for operation in reversed(listed):
         if needed.intersection(operation.writes):
             needed |= operation.reads
@@ -97,60 +115,115 @@ def operations(program: Program, weights: Sequence[Any]) -> list[Operation]:
 
 
 def merged(listed: list[Operation]) -> list[Operation]:
-    """The same result in less reading.
+    """Return operations that give the same result with less reading.
 
     Once the sums still to come are hardly more than the nodes that they read, one pass forms
     as much of each as is known. These parts then take the place of the nodes.
+
+    For example, let B, C and D be known when the pass for S = B + C + D comes, and let a later pass
+    form T = 2B + 3C + 4D + E. The first then forms T′ = 2B + 3C + 4D too, and leaves T = T′ + E. So
+    B, C and D are read once and not twice, and their buffers are free sooner.
     """
-    pending = {name: x for op in listed if isinstance(op, Pass) for name, x in op.sums.items()}
-    known, result = {IDENTITY, ARGUMENT}, list[Operation]()
+    pending: dict[str, Weighted] = {}
+    for operation in listed:
+        if isinstance(operation, Pass):
+            pending |= operation.sums
+
+    known = {IDENTITY, ARGUMENT}
+    result: list[Operation] = []
     for i, operation in enumerate(listed):
         if isinstance(operation, Pass):
-            operation = Pass({x: pending.pop(x) for x in operation.sums if x in pending})
+            # An earlier pass may have formed these sums, or parts of them.
+            operation = Pass(
+                {name: pending.pop(name) for name in operation.sums if name in pending}
+            )
             if not operation.sums:
                 continue
             parts = _known_parts(pending, known)
-            factors = {node for x in listed[i:] if isinstance(x, Product) for node in x.reads}
-            freed = (operation.reads | Pass(parts).reads) - factors
-            if not operation.is_addition and len(operation.sums) + len(parts) <= len(freed) + 1:
-                for name, part in parts.items():
-                    if rest := {x: w for x, w in pending.pop(name).items() if x not in part}:
-                        pending[name] = {f"{name}.{i}": 1} | rest
-                    operation.sums[f"{name}.{i}" if rest else name] = part
+            if _has_room(operation, parts, listed[i:]):
+                operation.sums.update(_split_off(parts, pending, ending=f".{i}"))
         known.update(operation.writes)
         result.append(operation)
     return result
 
 
 def _known_parts(sums: dict[str, Weighted], known: set[str]) -> dict[str, Weighted]:
-    """The known terms of each sum that has several."""
-    parts = {name: {x: w for x, w in terms.items() if x in known} for name, terms in sums.items()}
-    return {name: part for name, part in parts.items() if len(part) > 1}
+    """Return the known terms of each sum that has several."""
+    parts = {}
+    for name, terms in sums.items():
+        part = {node: weight for node, weight in terms.items() if node in known}
+        if len(part) > 1:
+            parts[name] = part
+    return parts
+
+
+def _has_room(operation: Pass, parts: dict[str, Weighted], to_come: list[Operation]) -> bool:
+    """Return whether a pass that formed the parts too would hold at most one matrix more."""
+    if operation.is_addition:  # it is quicker as it stands
+        return False
+    factors = {node for later in to_come if isinstance(later, Product) for node in later.reads}
+    freed = (operation.reads | Pass(parts).reads) - factors
+    return len(operation.sums) + len(parts) <= len(freed) + 1
+
+
+def _split_off(
+    parts: dict[str, Weighted], pending: dict[str, Weighted], ending: str
+) -> dict[str, Weighted]:
+    """Take the parts out of the pending sums, and return them by the names that they then have."""
+    named = {}
+    for name, part in parts.items():
+        rest = {node: weight for node, weight in pending.pop(name).items() if node not in part}
+        if rest:
+            named[name + ending] = part
+            pending[name] = {name + ending: 1} | rest
+        else:
+            named[name] = part
+    return named
 
 
 def last_reads(listed: list[Operation]) -> dict[str, int]:
-    """For each node that is read, the index of the last operation that does so."""
+    """Return, for each node that is read, the index of the last operation that does so."""
     return {node: i for i, operation in enumerate(listed) for node in operation.reads}
 
 
-def places(listed: list[Operation]) -> dict[str, int]:
-    """A buffer for each node, used again once the node is dead.
+def buffers(
+    listed: list[Operation],
+    lowest: Callable[[str], int] = lambda node: 1,
+    passes_overwrite: bool = False,
+) -> dict[str, int]:
+    """Give each node the first free buffer from `lowest(node)` on. The argument has buffer 0.
 
-    Buffers from 0 up are the rows of one stack, which a pass reads as a matrix. Buffer −1 is
-    apart, and ends as the result: a row would keep the whole stack alive.
+    A buffer is free again after the last read of its node. A product never writes to one that it
+    reads, and a pass does so only with `passes_overwrite`.
     """
     last_read = last_reads(listed)
-    stacked = {
-        node for op in listed if isinstance(op, Pass) and not op.is_addition for node in op.reads
-    }
-    # A pass may overwrite what it reads, and a product may not.
-    end = len(listed) - isinstance(listed[-1], Product)
-    place, live = {ARGUMENT: 0}, {ARGUMENT}
-    for i, operation in enumerate(listed[:-1]):
-        live = {x for x in live if last_read.get(x, -1) >= i + isinstance(operation, Pass)}
+    buffer = {ARGUMENT: 0}
+    live = {ARGUMENT}
+    for i, operation in enumerate(listed):
+        may_overwrite = passes_overwrite and isinstance(operation, Pass)
+        needed_from = i + 1 if may_overwrite else i
+        live = {node for node in live if last_read.get(node, -1) >= needed_from}
         for node in operation.writes:
-            taken = {place[x] for x in live}
-            first = 0 if node in stacked or last_read[node] >= end else -1
-            place[node] = next(k for k in range(first, len(taken) + 1) if k not in taken)
+            taken = {buffer[other] for other in live}
+            buffer[node] = next(k for k in count(lowest(node)) if k not in taken)
             live.add(node)
-    return place | {listed[-1].writes[0]: -1}
+    return buffer
+
+
+def places(listed: list[Operation]) -> dict[str, int]:
+    """Return the `buffers` for large NumPy arrays.
+
+    Those from 0 up are the rows of one stack, which a pass reads as a matrix. The result ends in
+    the buffer APART, since a row would keep the whole stack alive. Until then, that buffer serves
+    nodes that need not be rows.
+    """
+    last = listed[-1]
+    must_be_rows = set(last.reads) if isinstance(last, Product) else set()
+    for operation in listed:
+        if isinstance(operation, Pass) and not operation.is_addition:
+            must_be_rows |= operation.reads
+    place = buffers(
+        listed, lambda node: 0 if node in must_be_rows else APART, passes_overwrite=True
+    )
+    place[last.writes[0]] = APART
+    return place
