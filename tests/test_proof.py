@@ -196,7 +196,7 @@ def test_the_leading_monomials_alone_count_the_roots():
 
 def test_multiplicities_from_another_process_are_the_same_and_obey_the_limit(require, monkeypatch):
     require(find_msolve(), "msolve")
-    monkeypatch.setattr(counting, "_SMALL_S", 2)
+    monkeypatch.setattr(counting, "_FEW_UNKNOWNS", 2)
     assert count(CHEBYSHEV_18).multiplicities == ((1, 18), (8, 2))
     monkeypatch.setattr(quotient, "_CHILD_PROGRAM", "import time; time.sleep(600)")
     with pytest.raises(SolverError, match=r"no answer in 0\.5 s"):

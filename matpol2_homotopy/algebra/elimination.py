@@ -7,7 +7,7 @@ and `f_k`. The w_k are a root of the reduced system; every other unknown has one
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import chain, product
 from typing import TYPE_CHECKING, NamedTuple
@@ -34,32 +34,42 @@ class Equation(NamedTuple):
 Order = tuple[tuple[str, Equation | None], ...]
 
 
-def _block(name: str, first: int, last: int) -> list[tuple[int, str]]:
+#: A power of x, and the name of its coefficient.
+_Term = tuple[int, str]
+
+
+def _block(name: str, first: int, last: int) -> list[_Term]:
+    """Return the terms of the polynomial of that name, from one degree to another."""
     return [(k, f"{name}_{k}") for k in range(first, last + 1)]
 
 
 def _equations(s: int) -> list[Equation]:
-    y0, y1 = _block("y0", s + 1, 2 * s), _block("y1", 1, 4 * s)
-    w, f = _block("w", 1, s), _block("f", 0, s)
+    """Return one equation for each outer coefficient, and some to spare."""
+    y0 = _block("y0", s + 1, 2 * s)
+    y1 = _block("y1", 1, 4 * s)
+    w = _block("w", 1, s)
+    f = _block("f", 0, s)
     # Y1 starts as Y0² does, so the top of the polynomial is that of Y0³.
-    cube: list[tuple[tuple[int, str], ...]] = [*product(y0, y0, y0)]
-    whole: list[tuple[tuple[int, str], ...]] = [*product(y1, y0 + w), *product(f)]
+    top = _coefficients("Y0^3", product(y0, y0, y0), range(5 * s + 1, 6 * s + 1))
     # Degrees s+1..2s are the reduced system, which the root has met.
-    rest = [*range(s + 1), *range(2 * s + 1, 6 * s + 1)]
-    sources = [("Y0^3", cube, [*range(5 * s + 1, 6 * s + 1)]), ("Y1*(Y0 + w) + f", whole, rest)]
-    equations = []
-    for expression, terms, degrees in sources:
-        by_degree: dict[int, list[tuple[str, ...]]] = {}
-        for factors in terms:
-            powers, names = zip(*factors, strict=True)
-            by_degree.setdefault(sum(powers), []).append(names)
-        equations += [Equation(expression, k, tuple(by_degree[k])) for k in degrees]
-    return equations
+    degrees = [*range(s + 1), *range(2 * s + 1, 6 * s + 1)]
+    return top + _coefficients("Y1*(Y0 + w) + f", [*product(y1, y0 + w), *product(f)], degrees)
+
+
+def _coefficients(
+    expression: str, products: Iterable[tuple[_Term, ...]], degrees: Iterable[int]
+) -> list[Equation]:
+    """Return the equations at those degrees, for an expression that is a sum of these products."""
+    by_degree: dict[int, list[tuple[str, ...]]] = {}
+    for factors in products:
+        powers, names = zip(*factors, strict=True)
+        by_degree.setdefault(sum(powers), []).append(names)
+    return [Equation(expression, k, tuple(by_degree[k])) for k in degrees]
 
 
 @cache
 def elimination_graph(s: int) -> networkx.DiGraph:
-    """Which outer coefficients of a 6s scheme follow from which.
+    """Return the graph of which outer coefficients of a 6s scheme follow from which.
 
     Parameters
     ----------
@@ -91,12 +101,12 @@ def elimination_graph(s: int) -> networkx.DiGraph:
 
 @cache
 def elimination_order(s: int) -> Order:
-    """The graph's topological order."""
+    """Return the unknowns with their equations, in the topological order of the graph."""
     return triangular_order(elimination_graph(s))
 
 
 def order_text(s: int) -> str:
-    """That order in words."""
+    """Return the `elimination_order` in words."""
     lines = []
     for name, equation in elimination_order(s):
         source = "a root of the reduced system"
@@ -107,21 +117,23 @@ def order_text(s: int) -> str:
 
 
 def leading_factor(leading: acb) -> acb:
-    """λ: the real cube root of a real p_m, and the principal one of any other."""
+    """Return λ: the real cube root of a real p_m, and the principal one of any other."""
     return odd_root(leading, 3)
 
 
 def back_substitute(core: Sequence[acb], w: Sequence[acb], order: Order) -> dict[str, list[acb]]:
-    """The ascending coefficients of y0, y1, w and f, from p_0..p_6s and w_1..w_s."""
+    """Return the ascending coefficients of y0, y1, w and f, from p_0..p_6s and w_1..w_s."""
     s = len(w)
     known = {name: w[k - 1] for k, name in _block("w", 1, s)}
     for name, equation in order:
         if equation is None:
             continue
-        if equation.monomials == ((name,) * 3,):
+        if equation.monomials == ((name, name, name),):
             known[name] = leading_factor(core[equation.degree])
             continue
-        slope, remainder = acb(0), core[equation.degree]
+        # Every other equation is linear in its unknown.
+        slope = acb(0)
+        remainder = core[equation.degree]
         for monomial in equation.monomials:
             value = math.prod(known[other] for other in monomial if other != name)
             if name in monomial:

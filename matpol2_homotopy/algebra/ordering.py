@@ -38,9 +38,10 @@ def dependency_graph(
 
 
 def solving_order(graph: networkx.DiGraph) -> list[dict[str, Any]]:
-    """Its smallest blocks, each from unknowns to their equations, and after all that it needs.
+    """Return the graph's smallest blocks, each after all that it needs.
 
-    The unknowns of a block lie on a cycle, so they must be found together. Ties go by name.
+    A block maps its unknowns to their equations. The unknowns lie on a cycle, so they must be found
+    together. Ties go by name.
     """
     import networkx as nx
 
@@ -53,5 +54,10 @@ def solving_order(graph: networkx.DiGraph) -> list[dict[str, Any]]:
 
 
 def triangular_order(graph: networkx.DiGraph) -> tuple[tuple[str, Any], ...]:
-    """Each unknown with its equation, for a graph with no cycle, where each block is just one."""
-    return tuple(step for (step,) in map(dict.items, solving_order(graph)))
+    """Return each unknown with its equation, in order. A graph with a cycle raises ValueError."""
+    steps: list[tuple[str, Any]] = []
+    for block in solving_order(graph):
+        if len(block) > 1:
+            raise ValueError(f"{', '.join(block)} can only be found together")
+        steps += block.items()
+    return tuple(steps)

@@ -9,11 +9,11 @@ from typing import Any
 from ..arithmetic.exact import Exact, exact
 from ..arithmetic.series import divide, nth_root
 from ..base.limits import MAX_EXPANDED_S, whole_number
-from .system import SquareSystem, scaled
+from .system import Convert, SquareSystem, scaled
 
 
 class ReducedSystem(SquareSystem):
-    """[t^k] π/ω = 0 for k = 4s..5s−1, in the unknowns u_0..u_(s−1) of ω = a + t^s·u.
+    """The equations [t^k] π/ω = 0 for k = 4s..5s−1, in the unknowns u of ω = a + t^s·u.
 
     π is the reversed polynomial, made monic, with t replaced by t/ρ. A root u gives the
     scheme's coefficients c_(2s−j) = λ·ρ^(s+j)·u_j, where λ³ = p_m.
@@ -37,18 +37,19 @@ class ReducedSystem(SquareSystem):
 
     @classmethod
     def of(cls, coefficients: Sequence[Exact], s: int) -> ReducedSystem:
-        """The system of a polynomial of degree at least 6s, given in ascending order."""
-        pi = [p / coefficients[-1] for p in coefficients[: -5 * s - 1 : -1]]
+        """Return the system of a polynomial of degree at least 6s, given in ascending order."""
+        from_the_top = coefficients[::-1]
+        pi = [p / from_the_top[0] for p in from_the_top[: 5 * s]]
         return cls(*scaled(pi, range(4 * s, 5 * s)))
 
     @property
     def s(self) -> int:
-        """The number of equations, and of unknowns."""
+        """The highest stored power, which is also the number of equations and of unknowns."""
         return len(self.pi) // 5
 
     @property
     def pattern(self) -> int:
-        """Its s."""
+        """What it shares with the systems of other polynomials, which is its s."""
         return self.s
 
     @property
@@ -63,18 +64,18 @@ class ReducedSystem(SquareSystem):
 
     @cached_property
     def a(self) -> tuple[Exact, ...]:
-        """π^(1/3) mod t^s, which is Y0 reversed."""
+        """The series π^(1/3) mod t^s, which is Y0 reversed."""
         return tuple(nth_root([exact(p.real, p.imag) for p in self.pi[: self.s]], 3))
 
-    def expand(self, generators: Sequence[Any], convert: Any) -> list[Any]:
-        """The equations in a polynomial ring, whose numbers `convert` makes from exact ones."""
+    def expand(self, generators: Sequence[Any], convert: Convert) -> list[Any]:
+        """Return the equations in a ring, whose numbers `convert` makes from exact ones."""
         whole_number("s, for a system that is written out,", self.s, 2, MAX_EXPANDED_S)
         omega = [*map(convert, self.a), *generators]
         return divide([convert(p) for p in self.pi], omega)[4 * self.s :]
 
 
 def toeplitz_rows(s: int) -> list[list[int]]:
-    """Which coefficient of π/ω² stands at each place of the Jacobian.
+    """Return which coefficient of π/ω² stands at each place of the Jacobian.
 
     With ω = a + t^s·u, the equations are [t^k] π/ω = 0 for k = 4s..5s−1, and their Jacobian is the
     Toeplitz matrix −[t^(k−s−j)] π/ω².

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -14,12 +14,14 @@ from ..arithmetic.exact import Exact, binary_exponent
 if TYPE_CHECKING:
     import sympy
 
-#: The s of the 6s form, or the pairs of a chain.
-Pattern = int | tuple[tuple[int, int], ...]
+#: What tells one family of systems from another: the s of the 6s form, or a chain's pairs.
+Pattern = Hashable
+#: What makes a number of some ring from an exact one.
+Convert = Callable[[Exact], Any]
 
 
 def scaled(pi: Sequence[Exact], levels: Sequence[int]) -> tuple[tuple[Exact, ...], Fraction]:
-    """π with t replaced by t/ρ, and the power of two ρ that brings most roots near 1."""
+    """Return π with t replaced by t/ρ, and the power of two ρ that brings most roots near 1."""
     rates = {k: binary_exponent(p) / k for k, p in enumerate(pi) if k and p}
     # The constant terms of the equations set the scale, unless they all vanish.
     constants = [rate for k, rate in rates.items() if k in levels]
@@ -50,13 +52,18 @@ class SquareSystem(ABC):
         """The k whose π_k are the constant terms of the equations."""
 
     @abstractmethod
-    def expand(self, generators: Sequence[Any], convert: Any) -> list[Any]:
-        """The equations in a polynomial ring, whose numbers `convert` makes from exact ones."""
+    def expand(self, generators: Sequence[Any], convert: Convert) -> list[Any]:
+        """Return the equations in a ring, whose numbers `convert` makes from exact ones."""
+
+    @property
+    def unknown_count(self) -> int:
+        """The number of unknowns, and of equations."""
+        return len(self.depths)
 
     @property
     def s(self) -> int:
-        """The number of equations, and of unknowns."""
-        return len(self.depths)
+        """The `unknown_count`. Only in the 6s form is that the highest stored power too."""
+        return self.unknown_count
 
     @cached_property
     def is_real(self) -> bool:
@@ -71,8 +78,8 @@ class SquareSystem(ABC):
 
     @property
     def unknowns(self) -> tuple[str, ...]:
-        """Their names, as in exported systems."""
-        return tuple(f"u{j}" for j in range(self.s))
+        """The names of the unknowns, as in exported systems."""
+        return tuple(f"u{j}" for j in range(self.unknown_count))
 
     @cached_property
     def equations(self) -> tuple[sympy.Poly, ...]:
@@ -94,4 +101,5 @@ class SquareSystem(ABC):
         return hash(self.pi[-1])  # it keys a cache for every root, and fractions hash slowly
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {self.s} equations in {', '.join(self.unknowns)}>"
+        names = ", ".join(self.unknowns)
+        return f"<{type(self).__name__}: {self.unknown_count} equations in {names}>"

@@ -19,10 +19,11 @@ _PHCPACK_DIGITS = 17
 
 
 def _terms(equation: sympy.Poly) -> dict[str, Exact]:
-    """From each monomial, such as "*u0^2*u1" or "", to its coefficient."""
+    """Return the coefficient of each monomial, which is a text such as "*u0^2*u1" or ""."""
     import sympy
 
-    terms, names = {}, [str(unknown) for unknown in equation.gens]
+    names = [str(unknown) for unknown in equation.gens]
+    terms = {}
     for powers, c in equation.terms(sympy.grlex):
         factors = zip(names, powers, strict=True)
         monomial = "".join(f"*{u}^{k}" if k > 1 else f"*{u}" for u, k in factors if k)
@@ -32,7 +33,10 @@ def _terms(equation: sympy.Poly) -> dict[str, Exact]:
 
 
 def phcpack_text(equations: Sequence[sympy.Poly]) -> str:
-    """One term a line. PHCpack silently misreads long fractions and plain decimals, and "--"."""
+    """Return the system for PHCpack, with one term a line.
+
+    PHCpack silently misreads long fractions, long plain decimals and "--", so none is written.
+    """
 
     def number(c: Exact) -> str:
         real = scientific_text(c.real, _PHCPACK_DIGITS)
@@ -43,7 +47,8 @@ def phcpack_text(equations: Sequence[sympy.Poly]) -> str:
     names = [str(unknown) for unknown in equations[0].gens]
     if misread := [name for name in names if name[0] in "eEiI"]:
         raise InputError(f"PHCpack reads the e or i of {misread[0]} as part of a number; rename it")
-    lines = [str(len(names)) if len(equations) == len(names) else f"{len(equations)} {len(names)}"]
+    is_square = len(equations) == len(names)
+    lines = [str(len(names)) if is_square else f"{len(equations)} {len(names)}"]
     for terms in map(_terms, equations):
         lines += [f" {number(c)}{monomial}" for monomial, c in terms.items()]
         lines[-1] += ";"
@@ -51,7 +56,7 @@ def phcpack_text(equations: Sequence[sympy.Poly]) -> str:
 
 
 def msolve_text(equations: Sequence[sympy.Poly]) -> str:
-    """Exact, over the rationals, with denominators cleared."""
+    """Return the exact system for msolve, over the rationals and with denominators cleared."""
     rows = []
     for terms in map(_terms, equations):
         if any(c.imag for c in terms.values()):
@@ -63,7 +68,7 @@ def msolve_text(equations: Sequence[sympy.Poly]) -> str:
 
 
 def latex_text(equations: Sequence[sympy.Poly]) -> str:
-    """Exact, for amsmath."""
+    """Return the exact system as an `align*` of amsmath, with three terms a line."""
     import sympy
 
     rows = []

@@ -33,9 +33,9 @@ def apply(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
 
 
 def divide(numerator: np.ndarray, omega: np.ndarray) -> np.ndarray:
-    """`series.divide` for columns; `omega` comes without its leading 1.
+    """Return the series numerator/ω for each column. `omega` comes without its leading 1.
 
-    The rounding bounds of `certify_double` hold for this order of operations.
+    The rounding bounds of families/six_s_doubles.py hold for this order of operations.
     """
     quotient = numerator.copy()
     for k in range(len(quotient) - 1):
@@ -45,7 +45,7 @@ def divide(numerator: np.ndarray, omega: np.ndarray) -> np.ndarray:
 
 
 def multiply(series: np.ndarray, factor: np.ndarray) -> np.ndarray:
-    """The product of two series, to as many terms as the first has."""
+    """Return the product of two series, to as many terms as the first has."""
     product = factor[0] * series
     for j in range(1, min(len(factor), len(series))):
         product[j:] += factor[j] * series[:-j]
@@ -53,18 +53,19 @@ def multiply(series: np.ndarray, factor: np.ndarray) -> np.ndarray:
 
 
 def solve(matrices: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """For each i, matrices[:, :, i]⁻¹·right[:, :, i]; not finite where the matrix is singular."""
-    s, _, count = matrices.shape
+    """Return matrices[:, :, i]⁻¹·right[:, :, i] for each i. It is not finite if singular."""
+    n, _, count = matrices.shape
     if count < _FEW_COLUMNS:
         return _solve_with_pivots(matrices, right)
+    # Gaussian elimination without pivoting, and then back-substitution.
     rows = np.concatenate([matrices, right], axis=1)
-    for k in range(s):
+    for k in range(n):
         rows[k, k + 1 :] *= 1 / rows[k, k]
         rows[k + 1 :, k + 1 :] -= rows[k + 1 :, k, None] * rows[k, k + 1 :]
-    solution = rows[:, s:]
-    for k in range(s - 1, 0, -1):
+    solution = rows[:, n:]
+    for k in range(n - 1, 0, -1):
         solution[:k] -= rows[:k, k, None] * solution[k]
-    multipliers = np.concatenate([rows[k, k + 1 : s] for k in range(s)])
+    multipliers = np.concatenate([rows[k, k + 1 : n] for k in range(n)])
     doubtful = np.flatnonzero(~(abs(multipliers).max(axis=0) < _LARGEST_MULTIPLIER))
     if doubtful.size:
         solution[..., doubtful] = _solve_with_pivots(matrices[..., doubtful], right[..., doubtful])
@@ -72,7 +73,9 @@ def solve(matrices: np.ndarray, right: np.ndarray) -> np.ndarray:
 
 
 def _solve_with_pivots(matrices: np.ndarray, right: np.ndarray) -> np.ndarray:
-    matrices, right = matrices.transpose(2, 0, 1), right.transpose(2, 0, 1)
+    """Do the same by LAPACK, which refuses a whole stack for one singular matrix."""
+    matrices = matrices.transpose(2, 0, 1)
+    right = right.transpose(2, 0, 1)
     try:
         solution = np.linalg.solve(matrices, right)
     except np.linalg.LinAlgError:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import NamedTuple
 
 import mpmath
 import numpy as np
@@ -25,7 +25,7 @@ from ..base.errors import SolverError
 from ..base.processes import OutOfTime
 from ..base.work import Work
 from .certificates.enclosure import Enclosure, first_overlaps
-from .certificates.in_balls import certify
+from .certificates.in_balls import Point, certify
 from .certificates.in_doubles import certify_double
 from .families import family_of
 from .report import Bound, Root, Roots
@@ -50,8 +50,11 @@ class Found:
         self.system = system
         self.family = family_of(system)
         self._beforehand = self.family.bound
+        #: The solver that ran first.
         self.engine = "builtin"
+        #: The certified roots.
         self.simple: list[Enclosure] = []
+        #: The multiple roots, which are only located.
         self.multiple: list[Enclosure] = []
         self.by_solver: Counter[str] = Counter()
         self.warnings: list[str] = []
@@ -60,6 +63,7 @@ class Found:
         self.start: Start | None = None
         #: The system's own count, once it has been made.
         self.census: Census | None = None
+        #: That count with its multiplicities, if those had to be computed.
         self._count: RootCount | None = None
         self._count_failed = False
 
@@ -71,24 +75,25 @@ class Found:
         return self.family.groebner_load(start_count) <= estimated_count(s)
 
     def add(self, solver: str, enclosures: Iterable[Enclosure]) -> None:
-        """Keep those of `enclosures` that are new."""
-        known, everything = len(self.simple), [*self.simple, *enclosures]
+        """Keep those of `enclosures` that are new, and credit them to that solver."""
+        known = len(self.simple)
+        everything = [*self.simple, *enclosures]
         if len(everything) > known:
             first = first_overlaps(everything)
             self.simple = [root for i, root in enumerate(everything) if first[i] == i]
         self.by_solver[solver] += len(self.simple) - known
 
-    def add_points(self, solver: str, points: Iterable[Iterable[Any]]) -> None:
-        """Certify approximate roots, and keep those that pass."""
+    def add_points(self, solver: str, points: Iterable[Point]) -> None:
+        """Certify approximate roots, in doubles or else in balls, and keep those that pass."""
         rows = [list(point) for point in points]
-        quick = certify_double(
-            self.family, self.system, np.array(rows, complex).reshape(-1, self.system.s).T
-        )
-        roots = (
-            root or certify(self.family, self.system, row)
-            for root, row in zip(quick, rows, strict=True)
-        )
-        self.add(solver, filter(None, roots))
+        columns = np.array(rows, complex).reshape(-1, self.system.unknown_count).T
+        roots = []
+        for row, root in zip(rows, certify_double(self.family, self.system, columns), strict=True):
+            if root is None:
+                root = certify(self.family, self.system, row)
+            if root is not None:
+                roots.append(root)
+        self.add(solver, roots)
 
     def count_total(self, work: Work) -> None:
         """Try, once, to replace the generic bound by this system's own number of roots."""
@@ -98,7 +103,8 @@ class Found:
         hopeless = not self._counts_like(REACH[engine])
         if hopeless and not self.family.may_be_sparse:
             return
-        seconds = min(_LONG_SHOT_SECONDS if hopeless else _COUNT_SECONDS, work.seconds_left() / 2)
+        allowed = _LONG_SHOT_SECONDS if hopeless else _COUNT_SECONDS
+        seconds = min(allowed, work.seconds_left() / 2)
         with self._counting(work, f"counting the roots with {engine}"):
             self.census = Census(self.system, engine, seconds)
 
@@ -111,6 +117,7 @@ class Found:
 
     @contextmanager
     def _counting(self, work: Work, stage: str) -> Iterator[None]:
+        """Run a stage of the count. If it fails, the search goes on and never counts again."""
         work.check()
         work.announce(stage)
         try:
@@ -145,20 +152,28 @@ class Found:
     @property
     def _doubt(self) -> str | None:
         """Why even a generic polynomial has more roots than there are start solutions."""
-        if self.start and len(self.simple) > len(self.start.roots):
-            return self.start.doubt or "there are more roots than monodromy found"
-        return self.start.doubt if self.start else None
+        if not self.start:
+            return None
+        if not self.start.doubt and len(self.simple) > len(self.start.roots):
+            return "there are more roots than monodromy found"
+        return self.start.doubt
 
     @property
     def isolated(self) -> bool:
-        """False if the solutions are known to include a curve."""
+        """Whether the roots are isolated, as far as is known."""
         return not self.census or self.census.size.dimension <= 0
 
     @property
     def missing(self) -> int:
         """How many more simple roots there can be."""
-        simple = self._count.simple if self._count else None
-        return (self.bound.count if simple is None else simple) - len(self.simple)
+        if self._count and self._count.simple is not None:
+            return self._count.simple - len(self.simple)
+        return self.bound.count - len(self.simple)
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether to stop following paths, as no root is missing or the roots include a curve."""
+        return self.missing <= 0 or not self.isolated
 
     @property
     def may_grow(self) -> bool:
@@ -166,15 +181,15 @@ class Found:
         return self.missing > 0 or not self.bound.proved
 
     def report(self, stopped: str | None = None) -> Roots:
-        """What has been found, for users; `stopped` is why the work ended early."""
+        """Return what has been found, for users; `stopped` is why the work ended early."""
         with working_precision(53):
-            roots = sorted(map(_public, [*self.simple, *self.multiple]), key=lambda pair: pair[0])
-        warnings, bound = list(self.warnings), self.bound
+            roots = sorted(map(_public, [*self.simple, *self.multiple]), key=lambda x: x.place)
+        warnings = list(self.warnings)
         if self._doubt and self.may_grow:
             warnings.append(Caution(f"The list is partial: {self._doubt}.", "partial"))
         return Roots(
-            values=tuple(root for _, root in roots),
-            bound=bound,
+            values=tuple(listed.root for listed in roots),
+            bound=self.bound,
             engine=self.engine,
             supplied=tuple(sorted(self.by_solver.items(), reverse=True)),
             dimension=self.census.size.dimension if self.census else None,
@@ -185,15 +200,21 @@ class Found:
         )
 
 
-def _public(root: Enclosure) -> tuple[list[float], Root]:
-    """Its place in the order of the report, and the root to 53 bits."""
-    parts = [_ZERO if x.contains(_ZERO) else x for z in root.box for x in (z.real, z.imag)]
-    doubles = list(map(float, parts))
-    # Through a double is several times faster, where that has the range.
+class _Listed(NamedTuple):
+    #: What the report is sorted by: real roots first, and then by their coordinates.
+    place: list[float]
+    root: Root
+
+
+def _public(enclosure: Enclosure) -> _Listed:
+    """Return the root to 53 bits, with zero for each part that cannot be told from zero."""
+    parts = [_ZERO if x.contains(_ZERO) else x for z in enclosure.box for x in (z.real, z.imag)]
+    doubles = [float(part) for part in parts]
+    # These are mpmath's raw numbers. Through a double is several times faster, if it has the range.
     raw = [
         from_float(double) if 1e-300 < abs(double) < 1e300 else mpmath.mpf(part.mid())._mpf_
         for part, double in zip(parts, doubles, strict=True)
     ]
     u = tuple(map(mpmath.mp.make_mpc, zip(raw[::2], raw[1::2], strict=True)))
-    real = root.real
-    return [not real, *doubles], Root(u, real, root.multiplicity)
+    real = enclosure.real
+    return _Listed([not real, *doubles], Root(u, real, enclosure.multiplicity))

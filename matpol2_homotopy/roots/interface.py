@@ -10,7 +10,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, Protocol, TypeAlias
 
 import mpmath
 import numpy as np
@@ -24,7 +24,7 @@ from .route import Route
 
 #: Which columns of an array are meant: their indices, or a slice.
 Lanes = np.ndarray | slice
-MpNumber = mpmath.mpf | mpmath.mpc
+MpNumber: TypeAlias = mpmath.mpf | mpmath.mpc
 #: From a point u to F(u) and −F′(u), so that a Newton step is the second's inverse times the first.
 Linearisation = Callable[[Sequence[MpNumber]], tuple[acb_mat, acb_mat]]
 
@@ -173,6 +173,10 @@ class SystemFamily(ABC):
 
         `start_count` is the number of start solutions, if those seem to be all.
         """
+
+    def count_cost(self, multiplicities: bool) -> float:
+        """Return how many paths of the `precise_homotopy` cost as much as a member's own count."""
+        return math.inf
 
     @property
     def phcpack_seconds(self) -> float:

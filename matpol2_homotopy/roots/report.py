@@ -37,7 +37,7 @@ class Root(NamedTuple):
 class Bound:
     """How many isolated roots there can be, and how that is known."""
 
-    #: With multiplicity.
+    #: The number of roots, with multiplicity.
     count: int
     #: "generic", "groebner", "degree", "numerical", "monodromy" or "estimate"; see docs/roots.md.
     kind: str
@@ -67,7 +67,7 @@ class Roots:
     supplied : tuple of pairs
         `by_solver`, as pairs.
     dimension : int or None
-        Of the solution set, if a Gröbner basis was computed.
+        The dimension of the solution set, if a Gröbner basis was computed.
     multiplicities : tuple of pairs
         From that basis: pairs of a multiplicity and the number of roots that have it.
     stopped : str or None
@@ -132,8 +132,8 @@ class Roots:
 
     @property
     def isolated(self) -> bool:
-        """False if the solutions are known to include a curve."""
-        return (self.dimension or 0) <= 0
+        """Whether the roots are isolated. It is false if they are known to include a curve."""
+        return self.dimension is None or self.dimension <= 0
 
     @property
     def complete(self) -> bool:

@@ -1,6 +1,5 @@
-"""One interface to both engines."""
+"""The search for a system's roots, which chooses between the two engines."""
 
-import math
 import time
 from contextlib import suppress
 from typing import Literal
@@ -33,6 +32,7 @@ def refuse_if_too_large(s: int) -> None:
 
 
 def _magnitude(count: int) -> str:
+    """Return the count to two significant digits, or to one if it is huge."""
     unit = 10 ** (len(str(count)) - 2)
     return f"{count // unit * unit:,}" if count < 10**9 else f"{count:.0e}"
 
@@ -55,9 +55,10 @@ def find_roots(found: Found, work: Work, solver: Solver, seed: int) -> None:
 
 
 def count_with_certificates(system: SquareSystem, engine: str, seconds: float | None) -> RootCount:
-    """A whole `Census`. Where it pays, the roots are shown to be simple by certifying them."""
-    work = Work(deadline=time.time() + (seconds or math.inf))
-    census, found = Census(system, engine, seconds), Found(system)
+    """Count a 6s system's roots. Where it pays, show that they are simple by certifying them."""
+    work = Work() if seconds is None else Work(deadline=time.time() + seconds)
+    census = Census(system, engine, seconds)
+    found = Found(system)
     if census.size.total and system.s >= _TRACKED_COUNT_S:
         found.census = census
         with suppress(DeadlinePassed):  # the census then says so

@@ -31,7 +31,7 @@ class Enclosure:
         return all(x.imag.is_zero() for x in self.box)
 
     def conjugate(self) -> Enclosure:
-        """The mirror image, which holds a root too if the system is real."""
+        """Return the mirror image, which holds a root too if the system is real."""
         box = tuple(x.conjugate(exact=True) for x in self.box)
         return Enclosure(box, self.bits, self.multiplicity)
 
@@ -44,24 +44,27 @@ def _unpickle(box: list[Any], bits: int, multiplicity: int) -> Enclosure:
 
 
 def first_overlaps(enclosures: Sequence[Enclosure]) -> list[int]:
-    """For each box, the least index among the boxes that it meets, itself included.
+    """Return, for each box, the least index among the boxes that it meets, itself included.
 
     The boxes that get their own index are pairwise disjoint, so their roots are distinct.
     """
     # Boxes can meet only if their images under a linear form do; sorting finds those pairs.
     with working_precision(LEAST_BITS):
         images = [_project(enclosure.box) for enclosure in enclosures]
-        ends = [(image.lower(), image.upper()) for image in images]
+        lows = [image.lower() for image in images]
+        highs = [image.upper() for image in images]
     first = list(range(len(enclosures)))
-    alive: list[int] = []
-    for i in sorted(first, key=lambda i: ends[i][0]):
-        alive = [j for j in alive if ends[j][1] >= ends[i][0]]
+    alive: list[int] = []  # the boxes whose images reach as far as the present one's begins
+    for i in sorted(first, key=lows.__getitem__):
+        alive = [j for j in alive if highs[j] >= lows[i]]
         for j in alive:
             if all(map(acb.overlaps, enclosures[i].box, enclosures[j].box)):
-                first[max(i, j)] = min(first[max(i, j)], i, j)
+                earlier, later = sorted((i, j))
+                first[later] = min(first[later], earlier)
         alive.append(i)
     return first
 
 
 def _project(box: Sequence[acb]) -> arb:
+    """Return the box's image under a fixed real linear form, whose weights are arbitrary."""
     return acb_poly([0, *box])(acb(0.75, 0.59375)).real

@@ -13,7 +13,7 @@ import numpy as np
 
 
 def defect(pi: np.ndarray, omega: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """π − ω·y for complex series in columns, to as many terms as y has."""
+    """Return π − ω·y for complex series in columns, to as many terms as y has."""
     total = np.stack([pi.real, pi.imag], axis=1).repeat(y.shape[1], axis=2)
     errors = np.zeros_like(total)
     # −ω·y = (Re ω)·(−y) + (Im ω)·(−iy)
@@ -23,10 +23,12 @@ def defect(pi: np.ndarray, omega: np.ndarray, y: np.ndarray) -> np.ndarray:
             if not a.any():
                 continue
             b, b_high, b_low = (part[: len(y) - j] for part in parts)
+            # Dekker's product.
             product = a * b
             errors[j:] += (
                 a_high * b_high - product + a_high * b_low + a_low * b_high + a_low * b_low
             )
+            # Knuth's sum.
             before = total[j:]
             after = before + product
             added = after - before
@@ -37,7 +39,7 @@ def defect(pi: np.ndarray, omega: np.ndarray, y: np.ndarray) -> np.ndarray:
 
 
 def _split(x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """x, and two halves of 26 bits whose sum it is. Products of halves are exact."""
+    """Return x, and two halves of 26 bits whose sum it is. Products of halves are exact."""
     scaled = x * (2.0**27 + 1)
     high = scaled - (scaled - x)
     return x, high, x - high

@@ -98,6 +98,11 @@ class SixSFamily(SystemFamily):
     def groebner_load(self, start_count: int | None) -> float:
         return estimated_count(self.pattern)
 
+    def count_cost(self, multiplicities: bool) -> float:
+        # Multiplicities cost about as much as the total does at the next s.
+        s = self.pattern + 1 if multiplicities else self.pattern
+        return 32 * 25 ** max(0, s - 7)  # as measured in 128 bits
+
     @property
     def phcpack_seconds(self) -> float:
-        return 7.5 * 8.0 ** (self.pattern - 5)
+        return 7.5 * 8.0 ** (self.pattern - 5)  # see docs/results/roots.md

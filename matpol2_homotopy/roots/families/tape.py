@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
 from itertools import chain
 from typing import Any, Protocol
@@ -18,7 +18,7 @@ from ..route import Route
 _DENSER = 3  # a basis costs as much as that of a 6s system with this many times its roots
 
 
-class Formulas(Protocol):
+class Formulas(Hashable, Protocol):
     """A family's equations on a tape. They must be polynomials, or their errors have no bounds."""
 
     @property
