@@ -11,17 +11,24 @@ from support import slow
 
 from matpol2_homotopy import InputError, as_polynomial, plan
 from matpol2_homotopy.fitting.accuracy import Accuracy
-from matpol2_homotopy.fitting.disc import taylor_degree
+from matpol2_homotopy.fitting.disc import fit_disc
 from matpol2_homotopy.fitting.interval import fit_interval
-from matpol2_homotopy.planning.source import read_source
+from matpol2_homotopy.planning.source import Source
 from matpol2_homotopy.reading.polynomials.formula import Formula
 
-AS_GIVEN = (None, "monomial", False)
+
+def taylor_polynomial(text, accuracy, radius):
+    return Source.read(text, accuracy.digits, "monomial", False).cuts(accuracy, radius, None).least
+
+
+def taylor_degree(formula, radius, accuracy):
+    degree, series = fit_disc(formula, radius, accuracy)
+    return degree, series.approximation(degree)
 
 
 def fitted(source, interval, tolerance=None, degree=None):
     source = Formula(source) if isinstance(source, str) else source
-    return fit_interval(source, interval, Accuracy(degree, tolerance, "double", 30))
+    return fit_interval(source, interval, Accuracy(degree, tolerance, "double", 30)).least
 
 
 def measured(polynomial, function, interval):
@@ -139,13 +146,13 @@ def test_a_callable_that_cancels_near_a_point_is_still_fitted():
 
 
 def test_a_pause_in_a_series_is_not_its_end():
-    polynomial = read_source("exp(-x^100)", Accuracy(None, 1e-4, "double", 30), 1, *AS_GIVEN)
+    polynomial = taylor_polynomial("exp(-x^100)", Accuracy(None, 1e-4, "double", 30), 1)
     assert float(sum(polynomial.coefficients)) == pytest.approx(math.exp(-1), abs=1e-4)
     assert plan("exp(-x^300)", radius=1, degree=4).approximation.error >= 1 - math.exp(-1)
 
 
 def test_the_error_is_relative_to_the_function_and_not_to_its_series():
-    polynomial = read_source("sin(x)", Accuracy(20, None, "double", 30), 30, *AS_GIVEN)
+    polynomial = taylor_polynomial("sin(x)", Accuracy(20, None, "double", 30), 30)
     tail = sum(30**k / math.factorial(k) for k in range(21, 200, 2))
     assert polynomial.approximation.error == pytest.approx(tail, 0.02)
 
@@ -215,8 +222,8 @@ def test_a_late_term_is_not_missed():
 
 def test_plan_reports_the_taylor_error_with_or_without_a_degree():
     scheme = plan("exp", radius=0.25)
-    assert (scheme.degree, scheme.radius, scheme.interval) == (11, 0.25, None)
-    assert plan("exp", radius=0.25, degree=11).approximation.error == pytest.approx(
+    assert (scheme.degree, scheme.radius, scheme.interval) == (12, 0.25, None)
+    assert plan("exp", radius=0.25, degree=12).approximation.error == pytest.approx(
         scheme.approximation.error
     )
     beyond = plan("log", radius=3, degree=8)

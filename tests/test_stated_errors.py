@@ -13,7 +13,7 @@ from support import slow
 
 from matpol2_homotopy import InputError
 from matpol2_homotopy.fitting.accuracy import Accuracy
-from matpol2_homotopy.planning.source import read_source
+from matpol2_homotopy.planning.source import Source
 
 SHAPES = {
     **{f"{name}(#)": getattr(mpmath, name) for name in ("exp", "sin", "cos", "tanh", "atan")},
@@ -75,7 +75,7 @@ def holds(seed):
     interval = None if radius else rng.choice([(-1, 1), (0, 1), (-0.7, 2.3), (0.5, 4)])
     accuracy = Accuracy(degree, tolerance, "double", 40)
     try:
-        polynomial = read_source(text, accuracy, radius, interval, "monomial", False)
+        polynomial = Source.read(text, 40, "monomial", False).cuts(accuracy, radius, interval).least
     except InputError:
         return False
     if any("converging" in note for note in polynomial.notes):

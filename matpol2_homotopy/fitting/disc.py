@@ -7,7 +7,7 @@ from the distance to f itself at real points: a series can pause, or follow anot
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -17,6 +17,7 @@ from flint import acb, acb_poly, arb
 
 from ..arithmetic.balls import bits_for, to_ball, working_precision
 from ..arithmetic.exact import Exact
+from ..base.deadline import check_deadline
 from ..base.errors import InputError
 from ..base.limits import MAX_DEGREE
 from ..polynomials.cosines import extrema
@@ -69,6 +70,11 @@ class TaylorSeries:
         enough = self.tails[: MAX_DEGREE + 1] + self.rest <= accuracy.tolerance / (1 + SHARE)
         return int(enough.argmax()) if enough.any() else None
 
+    def degrees_above(self, degree: int) -> Iterator[int]:
+        """Yield the higher degrees at which it has a term. None has a larger error."""
+        last = min(MAX_DEGREE, len(self.coefficients) - 1)
+        return (k for k in range(degree + 1, last + 1) if self.coefficients[k])
+
     def approximation(self, degree: int) -> Approximation:
         """Return the error of its cut at that degree, with its curve on [−r, r]."""
         signs = np.array([complex(to_ball(a).sgn()) for a in self.coefficients])
@@ -87,19 +93,17 @@ class _Diverges(_TooFewTerms):
     """The last terms do not fall."""
 
 
-def taylor_degree(formula: Formula, radius: float, accuracy: Accuracy) -> tuple[int, Approximation]:
-    """Return the degree at which to cut an expression's series, and the error that this leaves."""
+def fit_disc(formula: Formula, radius: float, accuracy: Accuracy) -> tuple[int, TaylorSeries]:
+    """Return the least degree at which an expression's series may be cut, and that series."""
     counts = [count for count in _TERMS if count > 1.09 * (accuracy.degree or 0)]
     for count in counts:
         try:
-            degree, series = _cut_within(count, formula, radius, accuracy)
+            return _cut_within(count, formula, radius, accuracy)
         except _TooFewTerms as failure:
             refusal = str(failure)
             # With a given degree the polynomial is known, and more terms would take seconds.
             if isinstance(failure, _Diverges) and accuracy.degree is not None and count > _TERMS[0]:
                 break
-        else:
-            return degree, series.approximation(degree)
     raise InputError(refusal)
 
 
@@ -170,6 +174,7 @@ def _widest_gap(series: TaylorSeries, samples: _Samples, digits: int) -> tuple[f
         polynomial = acb_poly([to_ball(a) * rounding for a in series.coefficients])
         gaps = []
         for x, value in samples:
+            check_deadline()
             gap = (value - polynomial(acb(x))).abs_lower() * scale
             gaps.append((float(gap), float(x)))
     return max(gaps, default=(math.inf, 0.0))

@@ -8,6 +8,7 @@ half of the coefficients, and from the interpolant's distance to f wherever that
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -22,6 +23,7 @@ from ..polynomials.cosines import spread
 from ..polynomials.polynomial import Approximation
 from ..reading.polynomials.formula import Formula
 from .accuracy import GUARD_BITS, MARGIN, SHARE, Accuracy, shortfall
+from .cuts import Cuts
 from .interpolant import Interpolant
 from .sampling import Function, name_of, value_if_any
 from .values import supremum, telling_points
@@ -70,14 +72,26 @@ class _Estimate:
         return error / self.largest
 
 
-def fit_interval(function: Function, interval: Interval, accuracy: Accuracy) -> Polynomial:
-    """Return the fit of an expression or a callable, as a Chebyshev series with its error."""
+def fit_interval(function: Function, interval: Interval, accuracy: Accuracy) -> Cuts:
+    """Return the fits of an expression or a callable, as Chebyshev series with their errors."""
     with working_precision(bits_for(accuracy.digits) + GUARD_BITS):
-        degree, errors = _least_cut(function, interval, accuracy)
-    series = errors.interpolant.cut(degree, accuracy.digits)
-    curve = errors.interpolant.curve(degree)
-    fit = Approximation(errors.error(degree), errors.is_bound, interval, curve)
-    return Polynomial(series, name_of(function), origin=series, approximation=fit)
+        least, errors = _least_cut(function, interval, accuracy)
+    interpolant = errors.interpolant
+
+    def cut(degree: int) -> Polynomial:
+        series = interpolant.cut(degree, accuracy.digits)
+        curve = interpolant.curve(degree)
+        fit = Approximation(errors.error(degree), errors.is_bound, interval, curve)
+        return Polynomial(series, name_of(function), origin=series, approximation=fit)
+
+    def higher() -> Iterator[Polynomial]:
+        # A callable's noise may have raised the default tolerance.
+        allowed = max(accuracy.tolerance, errors.error(least))
+        for degree in range(least + 1, min(MAX_DEGREE + 1, interpolant.count)):
+            if interpolant.scaled[degree] and errors.error(degree) <= allowed:
+                yield cut(degree)
+
+    return Cuts(cut(least), higher) if accuracy.degree is None else Cuts(cut(least))
 
 
 def _least_cut(

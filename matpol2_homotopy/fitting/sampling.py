@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from flint import acb, arb
 
+from ..base.deadline import check_deadline
 from ..base.errors import InputError
 from ..base.limits import quoted
 from ..reading.polynomials.formula import Formula
@@ -47,6 +48,7 @@ def value_if_any(function: Function, x: arb) -> acb:
 
 @np.errstate(all="ignore")
 def _called(function: Callable[[float], Any], x: float) -> acb:
+    check_deadline()
     try:
         value = function(np.float64(x))
     except (ArithmeticError, ValueError) as error:

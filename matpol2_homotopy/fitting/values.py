@@ -10,6 +10,7 @@ from flint import acb, arb
 
 from ..arithmetic.balls import to_ball, working_precision
 from ..arithmetic.exact import Exact
+from ..base.deadline import check_deadline
 from ..polynomials.bases import Interval
 from ..polynomials.cosines import spread
 from ..reading.polynomials.formula import PIECEWISE, Formula, evaluate
@@ -86,6 +87,7 @@ def value_at(formula: Formula, x: acb | arb | float, analytic: bool = False) -> 
 
     With `analytic`, it is finite only if the expression is proved analytic there.
     """
+    check_deadline()
     return evaluate(formula.tree, _OnBalls(analytic), acb(x))
 
 

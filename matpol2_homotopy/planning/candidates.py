@@ -1,7 +1,7 @@
 """The schemes of each candidate form, within a fixed amount of work."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
@@ -22,6 +22,8 @@ from ..polynomials import Polynomial
 from ..roots.certificates.enclosure import Enclosure
 from ..roots.engines.builtin import quick_search
 from ..roots.found import Found
+from ..schemes.cores import CORES
+from ..schemes.cost import MIN_S, products, ps_products
 from ..schemes.form import Form
 from ..schemes.scheme import Scheme
 from ..schemes.settle import solver_errors
@@ -56,10 +58,24 @@ class Candidates:
     failures: dict[Form, str] = field(default_factory=dict, init=False)
     _roots: dict[tuple[Exact, ...], list[Enclosure]] = field(default_factory=dict)
 
+    @property
+    def _kinds(self) -> Iterable[str]:
+        return _LARGEST_S if self.polynomial.is_real else ("6s", "4s")
+
     def forms(self, ps: Form) -> list[Form]:
         """Return the forms that have the same stride, shift and scale as this form of PS."""
-        kinds = _LARGEST_S if self.polynomial.is_real else ("6s", "4s")
-        return [form for kind in kinds for form in splits(ps, kind, _LARGEST_S[kind])]
+        return [form for kind in self._kinds for form in splits(ps, kind, _LARGEST_S[kind])]
+
+    def fewest_products(self, ps: Form) -> int:
+        """Return the least that a form on that structure costs, at this degree or a higher one."""
+        degree = ps.s + ps.q
+        costs = (
+            products(kind, max(degree, CORES[kind].reach * s), s)
+            for kind in self._kinds
+            for s in range(MIN_S, _LARGEST_S[kind] + 1)
+        )
+        for_stride_and_shift = ps.program.products - ps_products(degree)
+        return for_stride_and_shift + min(costs)
 
     def schemes(self, form: Form) -> list[Scheme]:
         """Return the schemes found in that form. All are real if the polynomial is."""

@@ -1,6 +1,5 @@
 """The candidates for a polynomial on an interval."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -9,14 +8,14 @@ from ..arithmetic.ieee import FORMATS, Precision
 from ..base.errors import InputError
 from ..base.work import Work
 from ..polynomials import Polynomial
-from ..polynomials.bases import NOTABLE_LOSS, BasisSeries, Interval
+from ..polynomials.bases import BasisSeries, Interval
 from ..programs.program import ARGUMENT, IDENTITY, Combination
 from ..schemes.carried import Builder, Fixed
 from ..schemes.chebyshev import block_sizes, chebyshev_ps, sparse_blocks, unit_argument
 from ..schemes.cost import ps_block
 from ..schemes.scheme import Scheme
 from .candidates import Candidates
-from .search import Search
+from .search import Conversion, Search
 
 # Skipping the zeros of an even series leans on T_2, whose error a sharp feature at the middle
 # magnifies: up to 30 times that of PS was measured. So it must also keep within one of these,
@@ -80,15 +79,27 @@ def _try_sparse(search: Search, schemes: list[Scheme]) -> None:
             break
 
 
-def try_powers(search: Search, work: Work, product_seconds: float = math.inf) -> None:
-    """Try the published forms in powers of X = αA + βI, if those powers lose no accuracy."""
-    best = search.best
-    assert best.interval
-    series = BasisSeries.chebyshev(best.polynomial.chebyshev(best.interval), best.interval)
+def in_powers(polynomial: Polynomial, like: Scheme, work: Work) -> tuple[Candidates, Conversion]:
+    """Return a polynomial's candidates in powers of X = αA + βI, and the way back to A.
+
+    The schemes that come back have the interval and the precision of `like`.
+    """
+    series = _series(polynomial, like)
     centred = BasisSeries("Chebyshev", series.coefficients)
-    if centred.power_loss() <= NOTABLE_LOSS:
-        candidates = Candidates(Polynomial(centred.powers), best.precision, 1.0, best.digits, work)
-        search.try_forms(candidates, lambda inner: _composed(inner, series, best), product_seconds)
+    candidates = Candidates(Polynomial(centred.powers), like.precision, 1.0, like.digits, work)
+    model = replace(like, polynomial=polynomial)
+    return candidates, lambda inner: _composed(inner, series, model)
+
+
+def power_loss(scheme: Scheme) -> float:
+    """Return how many times its largest value the terms of its polynomial are, in powers of X."""
+    centred = BasisSeries("Chebyshev", _series(scheme.polynomial, scheme).coefficients)
+    return centred.power_loss()
+
+
+def _series(polynomial: Polynomial, like: Scheme) -> BasisSeries:
+    assert like.interval
+    return BasisSeries.chebyshev(polynomial.chebyshev(like.interval), like.interval)
 
 
 def _composed(inner: Scheme, series: BasisSeries, like: Scheme) -> Scheme:

@@ -1,33 +1,25 @@
 """The pipeline that chooses: the cheapest scheme whose growth is within a limit."""
 
-import math
+import time
 from concurrent.futures import Executor
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
-from ..arithmetic.ieee import FORMATS, Precision
+from ..arithmetic.ieee import Precision
+from ..base.deadline import until
 from ..base.errors import InputError, Interrupted
-from ..base.limits import (
-    DEFAULT_DIGITS,
-    MAX_DIGITS,
-    MAX_GROWTH,
-    MIN_DIGITS,
-    one_of,
-    positive_number,
-    whole_number,
-)
-from ..base.work import DeadlinePassed, Progress, start_work, stop_reason
-from ..fitting.accuracy import Accuracy
-from ..polynomials.bases import as_interval
+from ..base.limits import DEFAULT_DIGITS, MAX_GROWTH
+from ..base.work import DeadlinePassed, Progress, Work, start_work, stop_reason
+from ..fitting.cuts import Cuts
+from ..polynomials import Polynomial
 from ..schemes.scheme import Scheme
-from .candidates import Candidates
 from .caveats import caveats
-from .interval import search_from_chebyshev_ps, try_powers
-from .search import Search
-from .source import own_interval, read_source
+from .matching import Matching
+from .options import Options, checked_options
+from .source import Source
 
-_QUICK_SECONDS = 1.5  # of search for each product saved: the 6s form up to s = 5
+# Without a fit there is no scheme to return, so it gets this long whatever the time limit.
+_LEAST_FIT_SECONDS = 1.0
 
 
 def plan(
@@ -73,7 +65,8 @@ def plan(
         `numpy.polynomial.Chebyshev` or `Legendre` series brings its own.
     tolerance : float, optional
         In place of `degree`, the largest error of the fit, relative to the function's largest
-        value. The default is the unit roundoff of `precision`.
+        value. The default is the unit roundoff of `precision`. Of the degrees that meet it, the
+        cheapest is taken.
     basis : {"monomial", "chebyshev", "legendre"}
         How to read a list of coefficients. The last two are on `interval`, or on [−1, 1].
     descending : bool
@@ -118,57 +111,68 @@ def plan(
     The degree can come from a bound on the norm, or from the range of the spectrum:
 
     >>> plan("exp", radius=0.25).degree
-    11
+    12
     >>> scheme = plan("1/sqrt(x)", interval=(0.5, 20), tolerance=1e-10)
     >>> scheme.degree, scheme.products, scheme.approximation.is_bound
     (67, 15, True)
     >>> scheme([[4.0, 0.0], [0.0, 16.0]]).round(9).diagonal().tolist()
     [0.5, 0.25]
     """
-    one_of("precision", precision, FORMATS)
-    radius = None if radius is None else positive_number("the radius", radius)
-    interval = None if interval is None else as_interval(interval)
-    if max_growth != math.inf and positive_number("the growth limit", max_growth) < 1:
-        raise InputError(f"the growth limit must be at least 1, that of PS, not {max_growth}")
-    digits = whole_number("digits", digits, MIN_DIGITS, MAX_DIGITS)
-    seed = whole_number("the seed", seed, 0, 2**64)
-    accuracy = Accuracy(degree, tolerance, precision, digits)
-
+    options = checked_options(
+        precision=precision,
+        radius=radius,
+        max_growth=max_growth,
+        degree=degree,
+        interval=interval,
+        tolerance=tolerance,
+        digits=digits,
+        deep=deep,
+        seed=seed,
+    )
     stop = None
     with start_work(jobs, executor, time_limit, progress) as work:
-        polynomial = read_source(coefficients, accuracy, radius, interval, basis, descending)
-        if tolerance and (fit := polynomial.approximation):
-            polynomial = replace(polynomial, approximation=replace(fit, tolerance=float(tolerance)))
-        if interval := interval or own_interval(polynomial.trimmed(), radius):
-            polynomial = polynomial.on(interval).trimmed()
-            search = search_from_chebyshev_ps(polynomial, interval, precision, digits, max_growth)
-            try_forms = partial(try_powers, search, work)
-        else:
-            candidates = Candidates(polynomial.trimmed(), precision, radius, digits)
-            search = Search.from_ps(candidates, max_growth)
-            try_forms = partial(search.try_forms, replace(candidates, work=work))
+        source = Source.read(coefficients, options.digits, basis, descending)
+        matching = Matching.from_ps(_fitted(source, options, work), options.interval, options, work)
         try:
-            # A deep search that is stopped early should still hold what is quick to find. One that
-            # runs to its end leaves few of the slow forms worth trying.
-            if deep:
-                try_forms(product_seconds=_QUICK_SECONDS)
-                search.try_deep(seed, work)
-            try_forms()
+            with until(work.deadline):
+                matching.run(options.deep)
         except (DeadlinePassed, KeyboardInterrupt) as error:
             stop = error
 
+    search = matching.search
     scheme = search.best.checked()
-    notes = [
-        *search.notes,
-        *(
-            [f"Stopped by {stop_reason(stop)}: a cheaper scheme may have been missed"]
-            if stop
-            else []
-        ),
-        f"Chosen: {scheme.products} products: {scheme.form}: growth {scheme.growth:.3g}",
-        *caveats(scheme, radius, tolerance),
-    ]
+    notes = list(search.notes)
+    if scheme.degree > matching.ps.degree:
+        notes.append(
+            f"Degree {matching.ps.degree} meets the tolerance, "
+            f"but degree {scheme.degree} takes fewer products"
+        )
+    if stop:
+        notes.append(f"Stopped by {stop_reason(stop)}: a cheaper scheme may have been missed")
+    notes.append(f"Chosen: {scheme.products} products: {scheme.form}: growth {scheme.growth:.3g}")
+    notes += caveats(scheme, options.radius, tolerance)
     scheme = replace(scheme, notes=tuple(notes), trials=tuple(search.trials))
     if isinstance(stop, KeyboardInterrupt):
         raise Interrupted(scheme)
     return scheme
+
+
+def _fitted(source: Source, options: Options, work: Work) -> Cuts:
+    """Return the source's polynomials within the time limit, each with the tolerance asked for."""
+    try:
+        with until(max(work.deadline, time.time() + _LEAST_FIT_SECONDS)):
+            cuts = source.cuts(options.accuracy, options.radius, options.interval)
+    except DeadlinePassed:
+        with source.naming():
+            raise InputError(
+                "the time limit passed before it was fitted; allow more time, or ask for less"
+            ) from None
+    tolerance = options.accuracy.requested
+
+    def with_tolerance(polynomial: Polynomial) -> Polynomial:
+        if not tolerance or not polynomial.approximation:
+            return polynomial
+        fit = replace(polynomial.approximation, tolerance=float(tolerance))
+        return replace(polynomial, approximation=fit)
+
+    return cuts.map(with_tolerance)

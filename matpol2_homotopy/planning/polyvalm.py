@@ -24,7 +24,7 @@ from ..schemes.measures.probe import visible
 from ..schemes.scheme import Scheme
 from .candidates import Candidates
 from .caveats import cancellation
-from .interval import search_from_chebyshev_ps, try_powers
+from .interval import in_powers, power_loss, search_from_chebyshev_ps
 from .search import Search
 from .tiny import tiny_polyvalm
 
@@ -199,5 +199,6 @@ def _chebyshev_scheme(series: BasisSeries, product_seconds: float) -> Scheme | N
         )
     except InputError:
         return None
-    try_powers(search, Work(), product_seconds)
+    if power_loss(search.best) <= NOTABLE_LOSS:
+        search.try_forms(*in_powers(polynomial, search.best, Work()), product_seconds)
     return search.best

@@ -15,12 +15,22 @@ from .candidates import Candidates, search_seconds
 
 _LEAST_SEARCH_SECONDS = 0.01  # what even listing the forms can take
 
+#: It turns a scheme of some candidates into one that can be entered.
+Conversion = Callable[[Scheme], Scheme]
+
+
+def unchanged(scheme: Scheme) -> Scheme:
+    return scheme
+
 
 @dataclass
 class Search(Standings):
     """Standings that try forms, each once."""
 
     _tried: set[Form] = field(default_factory=set)
+
+    def __post_init__(self) -> None:
+        self._first_degree = self.best.degree
 
     @classmethod
     def from_ps(cls, candidates: Candidates, max_growth: float) -> "Search":
@@ -47,24 +57,35 @@ class Search(Standings):
             outcome = self.enter(least) or f"least growth {least.growth:.3g}"
         if failure:
             outcome += f"; a search failed: {failure}"
-        self.record(_cost(form), str(form), outcome, least.growth if least else None)
+        label = str(form)
+        if form.degree > self._first_degree:
+            label += f", at degree {form.degree}"
+        self.record(_cost(form), label, outcome, least.growth if least else None)
 
-    def try_deep(self, seed: int, work: Work) -> None:
-        """Try nested schemes and exact structures."""
+    def try_deep(self, start: Scheme, seed: int, work: Work) -> None:
+        """Try nested schemes and exact structures for the polynomial of `start`."""
         from ..deep import deepen
 
-        deepen(self, seed, work)
+        standings = Standings(start, self.max_growth, self.notes, self.trials)
+        try:
+            deepen(standings, seed, work)
+        finally:
+            self.best = min(standings.best, self.best, key=lambda scheme: scheme.products)
+
+    def can_gain_above(self, candidates: Candidates) -> bool:
+        """Return whether a form could beat the best so far, at their degree or a higher one."""
+        fewest = min(map(candidates.fewest_products, _structures(candidates)))
+        return fewest < self.best.products
 
     def try_forms(
         self,
         candidates: Candidates,
-        convert: Callable[[Scheme], Scheme] = lambda scheme: scheme,
+        convert: Conversion = unchanged,
         product_seconds: float = math.inf,
     ) -> None:
         """Try the published forms that cost less than the best so far, the cheapest first.
 
-        `convert` turns a scheme of the candidates into one that can be entered. The estimated time
-        of the search stays below `product_seconds` for each product that it could save.
+        The search's estimated time stays below `product_seconds` for each product it could save.
         """
         if product_seconds <= _LEAST_SEARCH_SECONDS:
             return

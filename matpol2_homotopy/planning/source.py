@@ -1,17 +1,22 @@
 """What `plan` is given, as a polynomial and the interval, if any, that its scheme will be for."""
 
-from collections.abc import Callable, Iterable
-from contextlib import suppress
-from dataclasses import replace
-from typing import Any
+import math
+from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext, suppress
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from ..base.cautions import Caution
 from ..base.choices import BASES, SERIES
+from ..base.deadline import until
 from ..base.errors import InputError
 from ..base.limits import one_of
+from ..base.work import DeadlinePassed
 from ..fitting.accuracy import Accuracy
-from ..fitting.disc import taylor_degree
+from ..fitting.cuts import Cuts
+from ..fitting.disc import fit_disc
 from ..fitting.interval import fit_interval
+from ..fitting.sampling import Function
 from ..polynomials import Polynomial
 from ..polynomials.bases import NOTABLE_LOSS, BasisSeries, Interval
 from ..reading.polynomials.formula import Formula
@@ -22,43 +27,107 @@ from ..reading.source import naming
 MAX_BASIS_LOSS = 1000
 
 
-def read_source(
-    source: Any,
-    accuracy: Accuracy,
-    radius: float | None,
-    interval: Interval | None,
-    basis: str,
-    descending: bool,
-) -> Polynomial:
-    """Return the polynomial that the source is, or that fits it on its range."""
-    one_of("the basis", basis, BASES)
-    if _is_callable(source):
-        if not interval:
-            raise InputError("a callable needs an interval=(a, b) to be fitted on")
-        with naming(getattr(source, "__name__", "the function")):
-            return fit_interval(source, interval, accuracy)
-    given = identify(source, accuracy.digits, descending)
-    formula = _formula_of(given)
+@dataclass(frozen=True)
+class Source:
+    """What `plan` was given, read once, as standard input cannot be read again."""
 
-    def read(degree: int | None) -> Polynomial:
-        return polynomial_of(given, degree, accuracy.digits)
+    #: The coefficients, the expression or the name; None for a callable.
+    given: Given | None
+    #: What can be fitted on a range; None for coefficients.
+    function: Function | None
+    basis: str
 
-    if basis != "monomial" and not (formula and interval):
-        return _in_basis(basis, formula, read(accuracy.degree), interval, accuracy)
-    if not formula or not (interval or radius):
-        if accuracy.requested:
-            raise InputError("a tolerance is for a function, with an interval or a radius")
-        return read(accuracy.degree)
-    if not accuracy.requested:
-        with suppress(InputError):  # an expression that is a polynomial needs no fit
-            whole = read(None)
-            if accuracy.degree is None or accuracy.degree >= whole.degree:
-                return whole
-    if interval:
-        with naming(formula.place):
-            return replace(fit_interval(formula, interval, accuracy), notes=formula.notes)
-    assert radius
-    return _taylor(formula, radius, accuracy, read)
+    @classmethod
+    def read(cls, source: Any, digits: int, basis: str, descending: bool) -> Self:
+        one_of("the basis", basis, BASES)
+        if _is_callable(source):
+            return cls(None, source, basis)
+        given = identify(source, digits, descending)
+        return cls(given, _formula_of(given), basis)
+
+    def cuts(self, accuracy: Accuracy, radius: float | None, interval: Interval | None) -> Cuts:
+        """Return the polynomial that it is, or those that fit it on its range."""
+        if self.given is None:
+            if not interval:
+                raise InputError("a callable needs an interval=(a, b) to be fitted on")
+            return self._on_interval(interval, accuracy)
+        if self.basis != "monomial" and not (self.function and interval):
+            return Cuts(self._in_basis(interval, accuracy))
+        if not self.function or not (interval or radius):
+            if accuracy.requested:
+                raise InputError("a tolerance is for a function, with an interval or a radius")
+            return Cuts(self._expanded(accuracy.degree, accuracy))
+        if not accuracy.requested:
+            with suppress(InputError):  # an expression that is a polynomial needs no fit
+                whole = self._expanded(None, accuracy)
+                if accuracy.degree is None or accuracy.degree >= whole.degree:
+                    return Cuts(whole)
+        if interval:
+            return self._on_interval(interval, accuracy)
+        assert radius
+        return self._on_disc(radius, accuracy)
+
+    def naming(self) -> AbstractContextManager[None]:
+        """Put the function's name before any refusal inside the block."""
+        if isinstance(self.function, Formula):
+            return naming(self.function.place)
+        return naming(getattr(self.function, "__name__", "the function"))
+
+    def _expanded(self, degree: int | None, accuracy: Accuracy) -> Polynomial:
+        """Return the coefficients up to that degree. What was asked for is never cut short."""
+        assert self.given is not None
+        with until(math.inf) if degree == accuracy.degree else nullcontext():
+            return polynomial_of(self.given, degree, accuracy.digits)
+
+    def _on_interval(self, interval: Interval, accuracy: Accuracy) -> Cuts:
+        assert self.function is not None
+        with self.naming():
+            cuts = fit_interval(self.function, interval, accuracy)
+        notes = self.function.notes if isinstance(self.function, Formula) else ()
+        return cuts.map(lambda polynomial: replace(polynomial, notes=notes))
+
+    def _on_disc(self, radius: float, accuracy: Accuracy) -> Cuts:
+        assert isinstance(self.function, Formula)
+        try:
+            with self.naming():
+                least, series = fit_disc(self.function, radius, accuracy)
+        except InputError:
+            if accuracy.degree is None:
+                raise
+            doubt = f"its series shows no sign of converging at radius {radius:g}"
+            return Cuts(self._doubted(doubt, accuracy))
+        except DeadlinePassed:
+            if accuracy.degree is None:
+                raise
+            doubt = f"the time limit passed before its error at radius {radius:g} was known"
+            return Cuts(self._doubted(doubt, accuracy))
+
+        def cut(degree: int) -> Polynomial:
+            polynomial = self._expanded(degree, accuracy)
+            return replace(polynomial, approximation=series.approximation(degree))
+
+        if accuracy.degree is not None:
+            return Cuts(cut(least))
+        return Cuts(cut(least), lambda: map(cut, series.degrees_above(least)))
+
+    def _doubted(self, doubt: str, accuracy: Accuracy) -> Polynomial:
+        """Return the Taylor polynomial that was asked for, with a doubt in place of its error."""
+        polynomial = self._expanded(accuracy.degree, accuracy)
+        return replace(polynomial, notes=(*polynomial.notes, Caution(doubt, "domain")))
+
+    def _in_basis(self, interval: Interval | None, accuracy: Accuracy) -> Polynomial:
+        """Return the Chebyshev or Legendre series whose coefficients were given."""
+        listed = self._expanded(accuracy.degree, accuracy)
+        if self.function or listed.origin or accuracy.requested:
+            raise InputError(
+                "--basis says how to read a list of coefficients; "
+                "to fit a function, give --interval and no list"
+            )
+        series = BasisSeries.chebyshev(listed.coefficients, interval or (-1, 1))
+        series = replace(series, basis=self.basis.title())
+        return Polynomial.of_series(
+            series, name=listed.name, rounded_to=listed.rounded_to, notes=listed.notes
+        )
 
 
 def _is_callable(source: Any) -> bool:
@@ -74,43 +143,6 @@ def _formula_of(given: Given) -> Formula | None:
         text = SERIES[given]
         return Formula(text, name=text, place=text)
     return None
-
-
-def _taylor(
-    formula: Formula, radius: float, accuracy: Accuracy, read: Callable[[int | None], Polynomial]
-) -> Polynomial:
-    """Return the Taylor polynomial for that radius, with its error."""
-    try:
-        with naming(formula.place):
-            degree, fit = taylor_degree(formula, radius, accuracy)
-    except InputError:
-        if accuracy.degree is None:
-            raise
-        # It is still the polynomial that was asked for.
-        polynomial = read(accuracy.degree)
-        doubt = f"its series shows no sign of converging at radius {radius:g}"
-        return replace(polynomial, notes=(*polynomial.notes, Caution(doubt, "domain")))
-    return replace(read(degree), approximation=fit)
-
-
-def _in_basis(
-    basis: str,
-    formula: Formula | None,
-    given: Polynomial,
-    interval: Interval | None,
-    accuracy: Accuracy,
-) -> Polynomial:
-    """Return the Chebyshev or Legendre series whose coefficients are those of `given`."""
-    if formula or given.origin or accuracy.requested:
-        raise InputError(
-            "--basis says how to read a list of coefficients; "
-            "to fit a function, give --interval and no list"
-        )
-    series = BasisSeries.chebyshev(given.coefficients, interval or (-1, 1))
-    series = replace(series, basis=basis.title())
-    return Polynomial.of_series(
-        series, name=given.name, rounded_to=given.rounded_to, notes=given.notes
-    )
 
 
 def own_interval(polynomial: Polynomial, radius: float | None) -> Interval | None:

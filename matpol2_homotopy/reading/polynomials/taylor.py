@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from flint import acb, arb, ctx, fmpz
+from flint import acb, acb_series, arb, ctx, fmpz
 
 from ...arithmetic.balls import snap, to_ball
 from ...arithmetic.exact import Exact, height
+from ...base.deadline import check_deadline
 from ...base.errors import InputError
 from ...base.limits import MAX_DEGREE, check_size
 
@@ -48,6 +49,8 @@ class Laurent:
         return self.order == math.inf and set(self.terms) <= {0}
 
 
+# A series in balls with more terms than this goes to FLINT, whose time is not quadratic in them.
+_DENSE = 100
 _EXACT_VALUES = {("exp", 0): 1, ("cos", 0): 1, ("cosh", 0): 1, ("log", 1): 0}
 _ODD = ("sin", "sinh", "asin", "asinh", "atan", "atanh", "erf")
 
@@ -86,6 +89,7 @@ class Ring:
             raise InputError(f"its degree is above {MAX_DEGREE}, the limit; cut it with --degree")
 
     def _vanishes(self, c: Any) -> bool:
+        check_deadline()
         if not self.in_balls:
             check_size(height(c))
             return not c
@@ -108,12 +112,21 @@ class Ring:
         order = min(f.order + g.valuation, g.order + f.valuation)
         if self.length is None:
             self._check_degree(max(f.terms, default=0) + max(g.terms, default=0))
+        if self._is_dense(f) and self._is_dense(g):
+            lows = min(f.terms), min(g.terms)
+            length = int(min(order - sum(lows), max(f.terms) + max(g.terms) - sum(lows) + 1))
+            product = _to_flint(f, lows[0], length) * _to_flint(g, lows[1], length)
+            return self.make(dict(enumerate(product.coeffs(), start=sum(lows))), order)
         terms: dict[int, Any] = {}
         for i, a in f.terms.items():
+            check_deadline()
             for j, b in g.terms.items():
                 if i + j < order:
                     terms[i + j] = terms[i + j] + a * b if i + j in terms else a * b
         return self.make(terms, order)
+
+    def _is_dense(self, f: Laurent) -> bool:
+        return self.in_balls and len(f.terms) > _DENSE
 
     def divide(self, f: Laurent, g: Laurent) -> Laurent:
         return self.multiply(f, self.power(g, Fraction(-1)))
@@ -160,7 +173,10 @@ class Ring:
             return sum(((alpha * k + (k - n)) * c * g[n - k] for k, c in known), zero) / (n * lead)
 
         order = int(degree) + 1 if finite else self._order(unit)
-        terms = self._unfold(self._scalar_power(lead, exponent), order, rule).terms
+        if self._is_dense(unit):
+            terms = dict(enumerate((_to_flint(unit, 0, order) ** alpha).coeffs()))
+        else:
+            terms = self._unfold(self._scalar_power(lead, exponent), order, rule).terms
         shifted = {k + int(shift): c for k, c in terms.items()}
         return self.make(shifted, math.inf if finite else order + int(shift))
 
@@ -225,7 +241,12 @@ class Ring:
         """One of `PRIMITIVES` at f."""
         if name in _CYCLES:
             names, signs = _CYCLES[name]
-            return self._solve_linear(f, [self._value(other, f) for other in names], signs)
+            first = [self._value(other, f) for other in names]
+            if not self._is_dense(f):
+                return self._solve_linear(f, first, signs)
+            order = int(self._order(f))
+            series = _FLINT_CYCLES[name](_to_flint(f, 0, order))
+            return self.make(dict(enumerate(series.coeffs())), order)
         if name == "log":
             return self._integrate(name, f, lambda: self.power(f, Fraction(-1)))
         square = self.multiply(f, f)
@@ -238,6 +259,18 @@ class Ring:
         return self._integrate(name, f, lambda: self.power(base, exponent))
 
 
+def _to_flint(f: Laurent, low: int, length: int) -> acb_series:
+    """Return the first `length` terms of f/t^low."""
+    return acb_series([f.terms.get(low + k, 0) for k in range(length)], prec=length)
+
+
+_FLINT_CYCLES: dict[str, Callable[[acb_series], acb_series]] = {
+    "exp": acb_series.exp,
+    "sin": acb_series.sin,
+    "cos": acb_series.cos,
+    "sinh": lambda f: (f.exp() - (-f).exp()) / 2,
+    "cosh": lambda f: (f.exp() + (-f).exp()) / 2,
+}
 _CYCLES = {
     "exp": (["exp"], [1]),
     "sin": (["sin", "cos"], [1, -1]),
