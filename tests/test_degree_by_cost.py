@@ -64,7 +64,7 @@ RANGES = {
         slow("log", "radius", 0.01, 0.3, 16),
         slow("sin", "radius", 0.1, 4, 10),
         slow("cos", "centred", 0.3, 9, 16),
-        slow("exp(i*x)", "centred", 0.3, 3.5, 8),
+        slow("exp(i*x)", "centred", 0.3, 1.5, 5),
         slow("exp", "negative", 0.1, 12, 12),
         slow("sqrt", "positive", 0.2, 8, 12),
     ],

@@ -10,7 +10,7 @@ import sympy
 from numpy.polynomial import Chebyshev, Hermite, Laguerre
 from support import Counted, U, X, horner, relative_error, taylor_exp
 
-from matpol2_homotopy import InputError, as_polynomial, polyvalm
+from matpol2_homotopy import InputError, as_polynomial, plan, polyvalm
 from matpol2_homotopy.planning.tiny import tiny_polyvalm
 
 T64 = [int(c) for c in sympy.chebyshevt_poly(64, X, polys=True).all_coeffs()[::-1]]
@@ -109,3 +109,11 @@ def test_the_short_cut_leaves_extreme_and_bad_coefficients_alone():
     for bad in ([], [1, True], [1, math.nan], [1.0] * 1002):
         with pytest.raises(InputError):
             polyvalm(bad, MIXING)
+
+
+def test_the_polynomial_of_a_fit_warns_outside_its_range_and_its_coefficients_do_not():
+    fit = plan("1/(1-x)", radius=0.5, tolerance=1e-3).polynomial
+    matrix = np.diag([0.8, 0])
+    value = polyvalm(as_polynomial(list(fit.coefficients)), matrix)
+    with pytest.warns(RuntimeWarning):
+        assert polyvalm(fit, matrix) == pytest.approx(value)

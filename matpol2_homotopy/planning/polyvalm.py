@@ -15,6 +15,7 @@ from ..base.limits import DEFAULT_DIGITS, MAX_GROWTH
 from ..base.work import Work
 from ..polynomials import Polynomial
 from ..polynomials.bases import NOTABLE_LOSS, BasisSeries
+from ..polynomials.polynomial import Approximation
 from ..programs import array_api
 from ..programs.evaluate import Operand, as_operand, precision_of
 from ..programs.products import GENERAL, HERMITIAN, TRIANGULAR, Structure, by_structure, product
@@ -91,10 +92,10 @@ def polyvalm(
     precision, seconds = _workload(operand)
     check = check and visible(operand.matrix) is not None
     if series := polynomial.origin:
-        judge = Check(series, series.interval) if check else None
+        judge = Check(series, series.interval, polynomial.approximation) if check else None
         value, finding = _series_value(polynomial, series, operand, judge, precision, seconds)
     else:
-        scheme = _scheme(polynomial, precision, seconds)
+        scheme = _scheme(polynomial, polynomial.approximation, precision, seconds)
         value = scheme.evaluator.run(operand)
         judge = scheme.checker if check else None
         finding = judge.examine(operand.matrix, value) if judge else None
@@ -136,7 +137,7 @@ def _series_value(
     if series.power_loss() > NOTABLE_LOSS:
         scheme = _chebyshev_scheme(series, seconds)
     elif judge or series.interval:
-        scheme = _scheme(polynomial, precision, seconds)
+        scheme = _scheme(polynomial, polynomial.approximation, precision, seconds)
     else:  # with no bounded domain, only the check can tell that A is where the powers of x serve
         scheme = None
     if scheme:
@@ -177,8 +178,13 @@ def _dense_clenshaw(
 
 
 @lru_cache(maxsize=32)
-def _scheme(polynomial: Polynomial, precision: Precision, product_seconds: float) -> Scheme:
-    """Return the scheme to run. One that needs a warning is passed over, as nothing shows it."""
+def _scheme(
+    polynomial: Polynomial, fit: Approximation | None, precision: Precision, product_seconds: float
+) -> Scheme:
+    """Return the scheme to run. One that needs a warning is passed over, as nothing shows it.
+
+    The polynomial's `fit` only keys the cache: equal polynomials can have different ranges.
+    """
     candidates = Candidates(polynomial, precision)
     search = Search.from_ps(candidates, MAX_GROWTH)
     ps = search.best

@@ -80,7 +80,7 @@ def _plain_numbers(source: Any, reading: dict[str, Any]) -> list[Any] | None:
     """Return a flat list's numbers, ascending, as floats or as complex numbers; otherwise None."""
     if reading.keys() - {"descending"}:
         return None
-    if type(source) is Polynomial and not source.origin and not reading:
+    if type(source) is Polynomial and not (source.origin or source.approximation or reading):
         source = source.coefficients
     elif type(source) is np.ndarray and source.ndim == 1:
         source = source[: MAX_DEGREE + 2].tolist()

@@ -33,7 +33,7 @@ class Approximation:
     --------
     >>> from matpol2_homotopy import plan
     >>> print(plan("exp", radius=0.25).approximation)
-    at most 9.88e-17 of the function's largest value for norm(A) <= 0.25 (a bound)
+    at most 1.90e-18 of the function's largest value for norm(A) <= 0.25 (a bound)
     """
 
     error: float
