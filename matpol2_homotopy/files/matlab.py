@@ -12,7 +12,7 @@ from ..base.errors import InputError
 from ..base.limits import DEFAULT_DIGITS, one_of, whole_number
 from ..polynomials import Polynomial
 from ..programs.evaluate import Evaluator
-from ..reading.arrays import mat_numbers
+from ..reading.mat import mat_numbers
 from ..reading.polynomials.read import as_polynomial
 from ..schemes.cost import MIN_S
 from ..schemes.form import Form

@@ -134,7 +134,7 @@ class Degree20(DirectForm):
         return [(v - self._shear * w1, w1) for w1 in candidates if acb_poly(first)(w1).contains(0)]
 
 
-class _Division(NamedTuple):
+class _Quotients(NamedTuple):
     """What steps 1 to 3 give for one W. Polynomials are listed from the top down."""
 
     #: Y2 + j.
@@ -145,7 +145,7 @@ class _Division(NamedTuple):
     conditions: tuple[Element, Element]
 
 
-def _divide(pi: Sequence[Element], w2: Element, w1: Element) -> _Division:
+def _divide(pi: Sequence[Element], w2: Element, w1: Element) -> _Quotients:
     """Take steps 1 to 3 for the monic polynomial whose coefficients, from the top down, are pi."""
     a = pi[1] / 5
     quotient = divide(pi[:18], [1, a, w2, w1])
@@ -155,7 +155,7 @@ def _divide(pi: Sequence[Element], w2: Element, w1: Element) -> _Division:
         k = 16 - degree
         return sum(h[i] * h[k - i] for i in range(k - 7, 8)) - quotient[k]
 
-    return _Division(quotient[:17], h, (quotient[17], r(7) - 2 * a * r(8)))
+    return _Quotients(quotient[:17], h, (quotient[17], r(7) - 2 * a * r(8)))
 
 
 def _coefficients(poly: fmpq_mpoly, unknown: str, other: acb) -> list[acb]:

@@ -3,7 +3,7 @@
 import re
 
 _COMMENT = re.compile(
-    r"\(\*.{0,2000}?\*\)|/\*.{0,5000}?\*/"
+    r"\(\*.{0,2000}?\*\)|/\*.{0,5000}?\*/"  # Mathematica's and C's blocks
     r"|#(?![A-Z/0]{3,6}[!?]|N/A)[^\n]*+"  # but not a spreadsheet's #N/A or #DIV/0!
     r"|(?!(?<=[\w)])//[0-9]|(?:(?<=[0-9])|(?<=[0-9] ))// *+[0-9]++ *+(?:$|[,;\]]))"
     r"//[^\n]*+"  # but not Julia's 1//6
@@ -12,8 +12,10 @@ _COMMENT = re.compile(
     r"|^```[^\n]*+",  # the fence of a block pasted from Markdown
     re.MULTILINE | re.DOTALL,
 )
+# A backslash at the end of a line, and Fortran's & at either end. Rust's &[ opens a list.
 _CONTINUATION = re.compile(r"\\\n|&[ \t]*+$|^[ \t]*+&(?!\[)", re.MULTILINE)
 
+# An element of an array: c2, c(2) or c[2].
 _ELEMENT = r"[^\W\d]\w*+(?:(?<=[0-9])|[(\[][0-9]++[)\]])"
 _REWRITES = {
     # Fortran's (/ 1, 2 /) and data c /1, 2/, and Sollya's [|1, 2|]
@@ -35,12 +37,14 @@ _REWRITES = {
 
 
 def without_comments(text: str) -> str:
-    """Without the marks that continue a line, too. A comment leaves its line ends."""
-    return _CONTINUATION.sub("", _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text))
+    """Remove the comments, and the marks that continue a line."""
+    # A comment leaves its line ends, so that messages name the right line.
+    text = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text)
+    return _CONTINUATION.sub("", text)
 
 
 def in_plain_syntax(text: str) -> str:
-    """A table in another program's notation, in one that the readers know."""
+    """Rewrite a table from another program's notation into one that the readers know."""
     for pattern, replacement in _REWRITES.items():
         text = re.sub(pattern, replacement, text, flags=re.MULTILINE)
     return text

@@ -10,54 +10,81 @@ _NUMERIC = re.compile(r"[-+.(\[]*+[0-9]")
 _STAND_IN = re.compile(
     r"(?:na|n/a|null|none|missing|true|false|e|pi|π)(?:[*/^].*)?|\W?(?:nan|inf)\W.*|#.*"
 )
+# Such as sqrt(2) or c[2].
 _CALL = re.compile(r"[-+]?[\w.]++[(\[][-+./0-9e]++[)\]].*")
 
 
 def is_word(token: str) -> bool:
-    """Whether it can be skipped. A number that is mistyped, or in an unknown notation, cannot."""
+    """Say whether it can be skipped. A mistyped number, or one in an unknown notation, cannot."""
     if not _is_label(token) or _CALL.fullmatch(token.lower()):
         return False
     return sum(map(str.isalpha, token)) > sum(map(str.isdigit, token))
 
 
 def _is_label(cell: str) -> bool:
-    like_number = _NUMERIC.match(cell) or is_number(cell) or NOT_FINITE.fullmatch(cell)
-    return (
-        not like_number and not _STAND_IN.fullmatch(cell.lower()) and bool(re.search(r"\w", cell))
-    )
+    """Say whether a cell has a letter or a digit, and looks nothing like a number."""
+    if _NUMERIC.match(cell) or is_number(cell) or NOT_FINITE.fullmatch(cell):
+        return False
+    return not _STAND_IN.fullmatch(cell.lower()) and bool(re.search(r"\w", cell))
 
 
 def drop_labels(table: Table) -> None:
-    """Columns of words go. A header that leaves out the column of row numbers gets a corner."""
-    rows = table.rows
-    if len(rows) > 1 and not table.is_list and counts(rows[0].cells, 0):
-        is_short = all(len(row.cells) == len(rows[0].cells) + 1 for row in rows[1:])
-        if is_short and counts([row.cells[0] for row in rows[1:]], 0):
-            table.take_header()
-            table.header.insert(0, "")
-    if table.wrapped or len({len(row.cells) for row in rows}) != 1:
-        return
+    """Remove the columns of words, and make the header fit the columns or else remove it."""
+    if _has_numbered_header(table):
+        table.take_header()
+        table.header.insert(0, "")
+    is_rectangle = len({len(row.cells) for row in table.rows}) == 1
+    if is_rectangle and not table.wrapped:
+        _fit_header(table)
+        _drop_word_columns(table)
+
+
+def _has_numbered_header(table: Table) -> bool:
+    """Say whether the first row numbers the columns, and the others begin with their own number."""
+    first, *others = table.rows
+    if not others or table.is_list or not counts(first.cells, 0):
+        return False
+    is_short = all(len(row.cells) == len(first.cells) + 1 for row in others)
+    return is_short and counts([row.cells[0] for row in others], 0)
+
+
+def _fit_header(table: Table) -> None:
+    """Give a corner to a header that leaves out the row numbers. Remove one that is a title."""
     width = table.width
-    if len(table.header) == width - 1 > 1 and len(rows) > 1 and counts(table.column(0), 0, 1):
+    lacks_one = width > 2 and len(table.header) == width - 1
+    if lacks_one and len(table.rows) > 1 and counts(table.column(0), 0, 1):
         table.header.insert(0, "")
     is_centred_title = table.header[:1] == [""] and "" in table.header[1:width]
     if len(table.header) < width or is_centred_title:
         table.header = []
-    # In one row, only a header tells a label from a mistyped number.
-    candidates = range(width if len(rows) > 1 else bool(table.header[:1] == [""]))
-    words = [j for j in candidates if _are_labels(table.column(j), is_first=not j)]
-    kept = [table.column(j) for j in range(width) if j not in words]
+
+
+def _drop_word_columns(table: Table) -> None:
+    """Remove the columns of words, unless they may be what is meant. The first gives the labels."""
+    columns = [table.column(j) for j in range(table.width)]
+    if len(table.rows) > 1:
+        candidates = columns
+    elif table.header[:1] == [""]:  # in one row, only a header tells a label from a mistyped number
+        candidates = columns[:1]
+    else:
+        return
+    words = [j for j, cells in enumerate(candidates) if _are_labels(cells, is_first=j == 0)]
+    kept = [cells for j, cells in enumerate(columns) if j not in words]
+    if not kept:
+        return
     # In 0,a / 1,b the words are the coefficients, and the numbers only count them.
-    if not kept or (len(kept) == 1 and max(words, default=0) and "".join(kept[0]).isdigit()):
+    if len(kept) == 1 and any(j > 0 for j in words) and "".join(kept[0]).isdigit():
         return
     if 0 in words:
-        table.labels = table.column(0)
+        table.labels = columns[0]
     for j in reversed(words):
         table.drop_column(j, "holds words")
 
 
 def _are_labels(cells: list[str], is_first: bool) -> bool:
-    """Some may look like numbers, as e, i and j do in an alphabet; c[2] may only come first."""
-    if any(_NUMERIC.match(cell) or (not is_first and _CALL.fullmatch(cell)) for cell in cells):
+    """Say whether a column is labels. Some may look like numbers, as e and i do in an alphabet."""
+    if any(map(_NUMERIC.match, cells)):
+        return False
+    if not is_first and any(map(_CALL.fullmatch, cells)):  # c[2] may label a row, but only first
         return False
     return any(map(_is_label, cells))

@@ -5,7 +5,6 @@ import io
 import math
 import os
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
@@ -15,30 +14,32 @@ from ..base.limits import MAX_FILE_BYTES
 from .arrays import stored_array
 from .grids import read_grid
 from .source import naming, opened
+from .variables import StoredArray
 
 
-def read_matrix(path: PathLike) -> tuple[Any, list[str]]:
-    """The matrix in a file, and notes on what was skipped or assumed."""
+def read_matrix(path: PathLike) -> tuple[StoredArray, list[str]]:
+    """Return the matrix in a file, and notes on what was skipped or assumed."""
     with naming(path), opened(path, MAX_FILE_BYTES) as file:
         return stored_array(file, MAX_FILE_BYTES) or read_grid(file)
 
 
-def matrix_text(matrix: Any, delimiter: str = " ") -> str:
-    """Rows of numbers with every digit, which `read_matrix` and NumPy read back."""
+def matrix_text(matrix: StoredArray, delimiter: str = " ") -> str:
+    """Return rows of numbers with every digit, which `read_matrix` and NumPy read back."""
     if matrix.ndim != 2:
         raise InputError("a stack of matrices cannot be written as text; write it to a .npy file")
     rows = (row.tolist() for row in _dense(matrix))
     return "".join(delimiter.join(repr(x).strip("()") for x in row) + "\n" for row in rows)
 
 
-def write_matrix(path: PathLike, matrix: Any) -> None:
-    """The file's ending picks the format, and a further .gz compresses it. The default is text."""
+def write_matrix(path: PathLike, matrix: StoredArray) -> None:
+    """Save a matrix in the format that the file's ending names, or as text; .gz compresses it."""
     name = os.fspath(path).lower()
     content = _content(matrix, os.path.splitext(name.removesuffix(".gz"))[1])
     write_file(path, gzip.compress(content) if name.endswith(".gz") else content)
 
 
-def _content(matrix: Any, ending: str) -> bytes:
+def _content(matrix: StoredArray, ending: str) -> bytes:
+    """Return the bytes of a file with this ending."""
     import scipy.io
     import scipy.sparse
 
@@ -59,7 +60,8 @@ def _content(matrix: Any, ending: str) -> bytes:
     return buffer.getvalue()
 
 
-def _dense(matrix: Any) -> np.ndarray:
+def _dense(matrix: StoredArray) -> np.ndarray:
+    """Return the matrix with its zeros, unless it would then be too large."""
     if not hasattr(matrix, "toarray"):
         return matrix
     if math.prod(matrix.shape) * matrix.dtype.itemsize <= MAX_FILE_BYTES:

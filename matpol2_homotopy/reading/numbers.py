@@ -26,7 +26,10 @@ _TYPE = r"_[a-z][a-z0-9]*+|_[0-9]{1,2}|f32|f64|(?:f(?![+-]?[0-9])|(?-i:L))(?![a-
 
 
 def _literal(more_exponents: str = "") -> str:
-    """1.5e-3; Fortran's 1.5D-3, Maxima's 1.5b-3 and Mathematica's 1.5`20*^-3; C's 0x1.8p-3."""
+    """Return the pattern of a number with no sign.
+
+    It takes 1.5e-3, Fortran's 1.5D-3, Maxima's 1.5b-3, Mathematica's 1.5`20*^-3 and C's 0x1.8p-3.
+    """
     return (
         rf"(?:0x(?=\.?[0-9a-f])[0-9a-f]*+\.?[0-9a-f]*+p[+-]?[0-9]++"
         rf"|(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})(?:`++[0-9.]*+)?"
@@ -46,25 +49,32 @@ _NUMBER = re.compile(
     rf"(?:/(?P<under>{_DECIMAL}))?)?",
     re.IGNORECASE,
 )
+# C's 0x1.8p-3 and Sollya's 3b-2, whose exponents are powers of two.
+_BINARY = re.compile(
+    r"(?P<sign>[+-]?)(?:0x(?P<whole>[0-9a-f]*+)\.?(?P<part>[0-9a-f]*+)p|(?P<decimal>[0-9]++)b)"
+    r"(?P<exponent>[^_]*)"
+)
 NOT_FINITE = re.compile(r"[+-]?(?:nan|inf|infinity|∞)", re.IGNORECASE)
 
 
 def plain(text: str) -> str:
-    """Typographic signs, spaces, quotes and powers as their ASCII twins, and exponents unbroken."""
+    """Turn typographic signs, spaces, quotes and powers into ASCII, and join broken exponents."""
     if not text.isascii():
         text = _POWER.sub(lambda m: "^" + m[0].translate(_RAISED), text.translate(_LOOKALIKES))
     return _SPACED_EXPONENT.sub(r"\1", text)
 
 
 def is_number(text: str) -> bool:
+    """Say whether the text has the syntax of one number, of any size."""
     return _match(text) is not None
 
 
 def read_number(text: str) -> Exact:
-    """The exact value of 1/6, 0.25, 1e-3, 1D-3, 2-3i and the like."""
+    """Return the exact value of 1/6, 0.25, 1e-3, 1D-3, 2-3i and the like."""
     if len(text) > 4 * MAX_NUMBER_DIGITS:
         raise InputError(f"{quoted(text)} has more than {MAX_NUMBER_DIGITS} digits, the limit")
-    if not (match := _match(text)):
+    match = _match(text)
+    if not match:
         if NOT_FINITE.fullmatch(text.strip()):
             raise InputError(f"{quoted(text)} is not a finite number; replace it with one")
         raise InputError(f"{quoted(text)} is not a number such as 0.25, 1e-3, 1/6 or 2+3i")
@@ -76,14 +86,17 @@ def read_number(text: str) -> Exact:
 
 
 def from_decimal(value: Decimal) -> Fraction:
-    """Check the limits first, because the exact value of 1e999999999 would fill the memory."""
+    """Return the exact value, within the limits: that of 1e999999999 would fill the memory."""
     if not value.is_finite():
         raise InputError(f"{shortened(value)} is not a finite number; replace it with one")
     if len(value.as_tuple().digits) > MAX_NUMBER_DIGITS:
         raise InputError(f"{quoted(value)} has more than {MAX_NUMBER_DIGITS} digits, the limit")
-    if value and min(abs(value.adjusted()), abs(int(value.as_tuple().exponent))) > MAX_EXPONENT:
+    if not value:
+        return Fraction(0)
+    # The exponent may have been written for a point after the first digit, or after the last.
+    if min(abs(value.adjusted()), abs(int(value.as_tuple().exponent))) > MAX_EXPONENT:
         raise _out_of_range(value)
-    return Fraction(value) if value else Fraction(0)
+    return Fraction(value)
 
 
 def _out_of_range(value: object) -> InputError:
@@ -91,6 +104,7 @@ def _out_of_range(value: object) -> InputError:
 
 
 def _match(text: str) -> re.Match[str] | None:
+    """Match a number, once the spaces around its operators and any brackets are gone."""
     text = re.sub(r"(?<! ) ++(?=[-+*/×ijIJ])|(?<=[-+*/×]) ++", "", plain(text).strip())
     if re.search("[ijIJ]", text):
         # Python's (1+2j) and Mathematica's (3*I)/4. To an accountant a real (1) is negative.
@@ -100,30 +114,50 @@ def _match(text: str) -> re.Match[str] | None:
 
 
 def _ratio(text: str) -> Fraction:
+    """Return the value of a real number, or of a quotient of two."""
     above, _, below = text.partition("/")
-    if not (divisor := _decimal(below or "1")):
+    divisor = _literal_value(below or "1")
+    if not divisor:
         raise InputError(f"{quoted(text)} divides by zero")
-    return _decimal(above) / divisor
+    return _literal_value(above) / divisor
 
 
-def _decimal(text: str) -> Fraction:
+def _literal_value(text: str) -> Fraction:
+    """Return the value of one real literal, in any of the notations."""
+    bare = _without_type(text)
+    binary = _BINARY.fullmatch(bare)
+    if binary:
+        return _binary_value(binary, text)
+    standard = re.sub(r"[dqbf]|\*\^|[*×x]10\^", "e", bare)
+    _check_exponent_length(standard.partition("e")[2], text)
+    return from_decimal(Decimal(standard.replace("_", "")))
+
+
+def _without_type(text: str) -> str:
+    """Return a literal in lower case, without a mark of its precision or a suffix for its type."""
     bare = re.sub(r"`++[0-9.]*+|(?:_[a-z]\w*+|f32|f64|[fl])$", "", text.lower())
-    if re.fullmatch(r"[^_]*+_[0-9]{1,2}", bare):
+    if re.fullmatch(r"[^_]*+_[0-9]{1,2}", bare):  # Fortran's kind, as in 0.5_8
         bare, kind = bare.split("_")
         if kind not in ("4", "8", "10", "16") or re.search(r"\.[0-9]{3}$", bare):
             raise InputError(
                 f"in {quoted(text)}, _{kind} could be more digits or a type; remove the _"
             )
-    binary = re.fullmatch(
-        r"([+-]?)(?:0x([0-9a-f]*+)\.?([0-9a-f]*+)p|([0-9]++)b)([^_]*)", bare
-    )  # Sollya's 3b-2 too
-    standard = re.sub(r"[dqbf]|\*\^|[*×x]10\^", "e", bare)
-    if len((binary[5] if binary else standard.partition("e")[2]).lstrip("+-0")) > 9:
+    return bare
+
+
+def _binary_value(match: re.Match[str], text: str) -> Fraction:
+    """Return the value of a literal that `_BINARY` has matched."""
+    _check_exponent_length(match["exponent"], text)
+    exponent = int(Decimal(match["exponent"]))
+    if abs(exponent) > MAX_EXPONENT * math.log2(10):
         raise _out_of_range(text)
-    if not binary:
-        return from_decimal(Decimal(standard.replace("_", "")))
-    sign, whole, part, decimal, power = binary.groups("")
-    if abs(exponent := int(Decimal(power))) > MAX_EXPONENT * math.log2(10):
+    if match["decimal"]:
+        return from_decimal(Decimal(match["sign"] + match["decimal"])) * Fraction(2) ** exponent
+    mantissa = int(match["sign"] + match["whole"] + match["part"], 16)
+    return mantissa * Fraction(2) ** (exponent - 4 * len(match["part"]))
+
+
+def _check_exponent_length(exponent: str, text: str) -> None:
+    """Refuse an exponent that is too long for `Decimal` to read."""
+    if len(exponent.lstrip("+-0")) > 9:
         raise _out_of_range(text)
-    mantissa = from_decimal(Decimal(sign + decimal)) if decimal else int(sign + whole + part, 16)
-    return mantissa * Fraction(2) ** (exponent - 4 * len(part))

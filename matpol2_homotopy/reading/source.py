@@ -36,7 +36,7 @@ def naming(path: PathLike) -> Iterator[None]:
 
 @contextmanager
 def opened(path: PathLike, limit: int) -> Iterator[IO[bytes]]:
-    """A file, or standard input for "-", as a stream that can be rewound. Gzip is undone."""
+    """Open a file, or standard input for "-", as a stream that can be rewound. Undo any gzip."""
     try:
         with ExitStack() as stack:
             if path == "-":
@@ -46,9 +46,11 @@ def opened(path: PathLike, limit: int) -> Iterator[IO[bytes]]:
             elif os.path.isdir(path):
                 raise InputError("it is a folder, not a file")
             else:
-                check_length(size := os.path.getsize(path), limit)
+                size = os.path.getsize(path)
+                check_length(size, limit)
                 file = stack.enter_context(open(path, "rb"))
-                file = file if size and os.path.isfile(path) else _in_memory(file, limit)
+                if size == 0 or not os.path.isfile(path):  # a pipe or a device has no known size
+                    file = _in_memory(file, limit)
             if head_of(file).startswith(b"\x1f\x8b"):
                 file = _in_memory(gzip.GzipFile(fileobj=file), limit)
             yield file
@@ -59,7 +61,7 @@ def opened(path: PathLike, limit: int) -> Iterator[IO[bytes]]:
 
 
 def head_of(file: IO[bytes]) -> bytes:
-    """Enough of the start to tell the format. The file is left at its start."""
+    """Return enough of the start to tell the format. The file is left at its start."""
     file.seek(0)
     head = file.read(4096)
     file.seek(0)
@@ -67,6 +69,7 @@ def head_of(file: IO[bytes]) -> bytes:
 
 
 def check_length(length: int, limit: int) -> None:
+    """Refuse a file, or its uncompressed content, of more than `limit` bytes."""
     if length > limit:
         raise InputError(f"it is larger than {limit // 2**20} MiB, the limit")
 
@@ -79,20 +82,24 @@ def _in_memory(stream: IO[bytes] | gzip.GzipFile, limit: int) -> IO[bytes]:
 
 
 def read_bytes(path: PathLike, limit: int) -> bytes:
+    """Return the whole content of what `opened` opens."""
     with opened(path, limit) as file:
         return file.read()
 
 
 def _encoding(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and 3 * data.count(0) > len(data):
+    """Tell the encoding by a byte order mark, or by the zeros that ASCII has in UTF-16."""
+    for mark, name in _MARKS.items():
+        if data.startswith(mark):
+            return name
+    if 3 * data.count(0) > len(data):
         return "utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"
-    return encoding
+    return "utf-8"
 
 
 @contextmanager
 def lines_of(file: IO[bytes]) -> Iterator[Iterator[str]]:
-    """The text a line at a time, for files of numbers that are too large to hold twice."""
+    """Give the text a line at a time, for files of numbers that are too large to hold twice."""
     encoding = _encoding(head_of(file)).replace("utf-8", "utf-8-sig")
     lines = io.TextIOWrapper(file, encoding, errors="replace")
     try:
@@ -102,7 +109,7 @@ def lines_of(file: IO[bytes]) -> Iterator[Iterator[str]]:
 
 
 def decode(data: bytes) -> str:
-    """Text with "\\n" for every line end."""
+    """Return the text, with "\\n" for every line end."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError("it is a workbook or an archive; save the numbers as CSV or .npy")
     encoding = _encoding(data)
@@ -120,7 +127,7 @@ def decode(data: bytes) -> str:
 
 @contextmanager
 def parsing(kind: str) -> Iterator[None]:
-    """Another library's reader, which on damaged data can raise or warn of anything."""
+    """Guard another library's reader, which on damaged data can raise or warn of anything."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -132,4 +139,5 @@ def parsing(kind: str) -> Iterator[None]:
 
 
 def unreadable(kind: str, cause: str) -> InputError:
+    """Return the refusal of a damaged file of this kind."""
     return InputError(f"it is not a readable {kind} file: {cause}")

@@ -7,7 +7,7 @@ from typing import Any
 from ...base.atomic import PathLike, write_file
 from ...base.errors import InputError
 from ...base.limits import MAX_FILE_BYTES, shortened
-from ...reading.arrays import is_mat
+from ...reading.mat import is_mat
 from ...reading.source import decode, naming, read_bytes
 from ...schemes.scheme import Scheme
 from ...solving.result import Result

@@ -1,6 +1,7 @@
 """The Taylor coefficients of an expression in x: exact if they are rational."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -14,8 +15,8 @@ from ...base.errors import InputError
 from ...base.limits import check_size
 from ...polynomials.polynomial import Polynomial
 from .formula import PIECEWISE, Formula, evaluate
-from .syntax import Tree
 from .taylor import FractionalPower, Irrational, Laurent, Ring, TooFewBits, TooFewTerms
+from .tree import Tree
 
 _RESTARTS = 8
 _MAX_ROOT = 12  # of x, as in cos(sqrt(x))
@@ -24,7 +25,7 @@ _MAX_ROOT = 12  # of x, as in cos(sqrt(x))
 def expand_expression(
     formula: Formula, degree: int | None, digits: int, exact: bool = True
 ) -> Polynomial:
-    """The polynomial that a formula is, or its Taylor polynomial of that degree.
+    """Return the polynomial that a formula is, or its Taylor polynomial of that degree.
 
     Without `exact`, rational coefficients are rounded too, which is faster at a high degree.
     """
@@ -32,27 +33,34 @@ def expand_expression(
     values, rounded_to = _expanded(formula.tree, degree, digits, exact, branches, side=1)
     if branches:  # (x²)^½ has become x, which holds only on the right
         mirrored, _ = _expanded(formula.tree, degree, digits, False, branches, side=-1)
-        for k, (a, b) in enumerate(zip_longest(values, mirrored, fillvalue=Fraction(0))):
-            if log_abs(a - (-1) ** k * b) > log_abs(a) + (3 - digits) * math.log(10):
-                raise InputError(
-                    "it has no Taylor series at x = 0, where its two sides differ; "
-                    "to fit it, give plan an --interval"
-                )
+        _check_both_sides(values, mirrored, digits)
     return Polynomial(values, formula.name, rounded_to, formula.notes)
+
+
+def _check_both_sides(values: Sequence[Exact], mirrored: Sequence[Exact], digits: int) -> None:
+    """Refuse a function unless the series of f(−x) is that of f(x) with alternating signs."""
+    for k, (right, left) in enumerate(zip_longest(values, mirrored, fillvalue=Fraction(0))):
+        if log_abs(right - (-1) ** k * left) > log_abs(right) + (3 - digits) * math.log(10):
+            raise InputError(
+                "it has no Taylor series at x = 0, where its two sides differ; "
+                "to fit it, give plan an --interval"
+            )
 
 
 def _expanded(
     tree: Tree, degree: int | None, digits: int, exact: bool, branches: set[Fraction], side: int
 ) -> tuple[tuple[Exact, ...], int | None]:
-    """The coefficients of f(side·x) for x > 0, and the digits that they were rounded to."""
+    """Return the coefficients of f(side·x) for x > 0, and the digits that they were rounded to."""
     if exact:
         with suppress(Irrational):
-            return tuple(_coefficients(tree, degree, Ring(None, False, branches), side)), None
+            ring = Ring(length=None, in_balls=False, branches=branches)
+            return tuple(_coefficients(tree, degree, ring, side)), None
+    ring = Ring(length=None, in_balls=True, branches=branches)
     # A value that is too small to tell from zero shows itself at the next precision.
     previous = None
     for doubling in range(1, _RESTARTS):
         with working_precision((bits_for(digits) + 100) << doubling), suppress(TooFewBits):
-            balls = _coefficients(tree, degree, Ring(None, True, branches), side)
+            balls = _coefficients(tree, degree, ring, side)
             values = tuple(round_to_digits(midpoint(acb(c)), digits) for c in balls)
             if values == previous:
                 return values, digits
@@ -61,18 +69,26 @@ def _expanded(
 
 
 def _coefficients(tree: Tree, degree: int | None, ring: Ring, side: int) -> list[Exact]:
-    root, spare = 1, 4
+    """Expand in t, where x = t^root, and start again whenever the root or the length is too small.
+
+    For cos(sqrt(x)), the square root asks for x = t². The series of cos t then has only even terms,
+    so it is one in x.
+    """
+    root = 1
+    spare_terms = 4
     for _ in range(_RESTARTS):
-        ring = replace(ring, length=None if degree is None else root * (degree + 1) + spare)
+        if degree is not None:
+            ring = replace(ring, length=root * (degree + 1) + spare_terms)
         try:
             series = evaluate(tree, _OnSeries(ring), Laurent({root: ring.number(side)}))
             if series.order <= root * (degree or 0):
                 raise TooFewTerms
         except FractionalPower as need:
-            if (root := root * need.args[0]) > _MAX_ROOT:
+            root *= need.args[0]
+            if root > _MAX_ROOT:
                 break
         except TooFewTerms:
-            spare *= 2
+            spare_terms *= 2
         else:
             if series.valuation < 0 or any(k % root for k in series.terms):
                 break
@@ -83,6 +99,8 @@ def _coefficients(tree: Tree, degree: int | None, ring: Ring, side: int) -> list
 
 @dataclass(frozen=True)
 class _OnSeries:
+    """The `Arithmetic` of truncated series. It takes the piecewise functions, to refuse them."""
+
     ring: Ring
     functions = PIECEWISE
 
@@ -104,7 +122,8 @@ class _OnSeries:
         return self.number(math.factorial(int(n)))
 
     def power(self, base: Laurent, exponent: Laurent, written: Tree) -> Laurent:
-        ring, rational = self.ring, _rational(exponent)
+        ring = self.ring
+        rational = _rational(exponent)
         if rational is None and exponent.is_constant and ring.in_balls:
             # An exponent such as 1/3 must be exact, to be applied to x itself.
             with suppress(Irrational, FractionalPower):
@@ -115,13 +134,20 @@ class _OnSeries:
         return ring.apply("exp", ring.multiply(exponent, ring.apply("log", base)))
 
     def operate(self, operator: str, left: Laurent, right: Laurent) -> Laurent:
-        if operator in "+-":
-            return self.ring.add(left, right, 1 if operator == "+" else -1)
-        return (self.ring.multiply if operator == "*" else self.ring.divide)(left, right)
+        if operator == "+":
+            return self.ring.add(left, right)
+        if operator == "-":
+            return self.ring.add(left, right, sign=-1)
+        if operator == "*":
+            return self.ring.multiply(left, right)
+        return self.ring.divide(left, right)
 
 
 def _rational(series: Laurent) -> Fraction | None:
-    value = series.terms.get(0, Fraction(0)) if series.is_constant else None
-    if isinstance(value, acb):
-        value = midpoint(value) if value.is_exact() else None
+    """Return the series as a real rational, or None if it is not known to be one."""
+    if not series.is_constant:
+        return None
+    value = series.terms.get(0, Fraction(0))
+    if isinstance(value, acb) and value.is_exact():
+        value = midpoint(value)
     return value if isinstance(value, Fraction) else None

@@ -3,14 +3,17 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
-from typing import Any, Protocol
+from typing import Protocol, TypeVar
 
 from ...arithmetic.exact import Exact, exact
 from ...base.atomic import PathLike
 from ...base.errors import InputError
 from ...base.limits import quoted
-from .syntax import EXTREMES, Tree, parse
+from .syntax import EXTREMES, parse
 from .taylor import PRIMITIVES
+from .tree import Application, Exponentiation, Letter, Numeral, Operations, Tree, mentions
+
+Value = TypeVar("Value")
 
 #: Functions in terms of the primitive ones.
 DERIVED = {
@@ -39,7 +42,7 @@ _parsed = cache(parse)
 
 @dataclass(frozen=True)
 class Formula:
-    """The text is parsed when it is first needed, and never executed."""
+    """An expression as text, which is parsed when it is first needed, and never executed."""
 
     text: str
     #: Whether a remainder such as O(x^3) said that the later terms are unknown.
@@ -51,57 +54,62 @@ class Formula:
 
     @cached_property
     def tree(self) -> Tree:
+        """The parsed text."""
         return parse(self.text)
 
     @cached_property
     def is_complex(self) -> bool:
         """Whether it mentions i, so that complex values are meant."""
-        return _mentions_i(self.tree)
+        return mentions(self.tree, Letter.IMAGINARY_UNIT)
 
 
-def _mentions_i(tree: Tree) -> bool:
-    parts = (part for part in tree if isinstance(part, tuple))
-    return tree in (("name", "i"), ("name", "j")) or any(map(_mentions_i, parts))
-
-
-class Arithmetic(Protocol):
+class Arithmetic(Protocol[Value]):
     """What the parts of a tree mean, for one kind of value."""
 
     @property
     def functions(self) -> tuple[str, ...]:
-        """Those that `call` takes, beside "!" and the primitive ones."""
+        """The functions that `call` takes, beside "!" and the primitive ones."""
 
-    def number(self, value: Exact | int) -> Any: ...
-    def pi(self) -> Any: ...
-    def call(self, name: str, *arguments: Any) -> Any: ...
-    def power(self, base: Any, exponent: Any, written: Tree) -> Any: ...
-    def operate(self, operator: str, left: Any, right: Any) -> Any: ...
+    def number(self, value: Exact | int) -> Value:
+        """Return an exact number as a value."""
+
+    def pi(self) -> Value:
+        """Return π."""
+
+    def call(self, name: str, *arguments: Value) -> Value:
+        """Return a function's value at its arguments."""
+
+    def power(self, base: Value, exponent: Value, written: Tree) -> Value:
+        """Return a power. `written` is the exponent's own tree, should it be needed exactly."""
+
+    def operate(self, operator: str, left: Value, right: Value) -> Value:
+        """Return the result of +, -, * or /."""
 
 
-def evaluate(tree: Tree, rules: Arithmetic, x: Any) -> Any:
+def evaluate(tree: Tree, rules: Arithmetic[Value], x: Value) -> Value:
+    """Return the value of an expression at x, in the arithmetic that `rules` define."""
     match tree:
-        case ("number", value):
-            return rules.number(value)
-        case ("name", "x"):
+        case Numeral(number):
+            return rules.number(number)
+        case Letter.X:
             return x
-        case ("name", "i" | "j"):
+        case Letter.IMAGINARY_UNIT:
             return rules.number(exact(0, Fraction(1)))
-        case ("name", "e"):
+        case Letter.E:
             return rules.call("exp", rules.number(1))
-        case ("name", "pi"):
+        case Letter.PI:
             return rules.pi()
-        case ("call", name, *arguments) if name in PRIMITIVES or name in rules.functions:
-            return rules.call(name, *[evaluate(argument, rules, x) for argument in arguments])
-        case ("call", name, argument) if name in DERIVED:
-            return evaluate(_parsed(DERIVED[name]), rules, evaluate(argument, rules, x))
-        case ("!", argument):
-            return rules.call("!", evaluate(argument, rules, x))
-        case ("^", base, exponent):
+        case Exponentiation(base, exponent):
             return rules.power(evaluate(base, rules, x), evaluate(exponent, rules, x), exponent)
-        case ("chain", first, *links):
+        case Operations(first, links):
             value = evaluate(first, rules, x)
-            for operator, link in links:
-                value = rules.operate(operator, value, evaluate(link, rules, x))
+            for operator, operand in links:
+                value = rules.operate(operator, value, evaluate(operand, rules, x))
             return value
-    known = ", ".join(FUNCTIONS)
-    raise InputError(f"{quoted(tree[1])} is not a known function; these are: {known}")
+        case Application(name, arguments):
+            if name == "!" or name in PRIMITIVES or name in rules.functions:
+                return rules.call(name, *[evaluate(argument, rules, x) for argument in arguments])
+            if name in DERIVED:
+                return evaluate(_parsed(DERIVED[name]), rules, evaluate(arguments[0], rules, x))
+            known = ", ".join(FUNCTIONS)
+            raise InputError(f"{quoted(name)} is not a known function; these are: {known}")

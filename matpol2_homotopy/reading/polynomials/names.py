@@ -15,6 +15,7 @@ from .formula import Formula
 
 
 def named_series(name: str, degree: int | None, digits: int) -> Polynomial:
+    """Return the polynomial of that degree for one of `NAMES`."""
     if degree is None:
         raise InputError(f"{name} is a series; say where to cut it, as in --degree 30")
     if name == "exp_euler":
@@ -23,14 +24,15 @@ def named_series(name: str, degree: int | None, digits: int) -> Polynomial:
 
 
 def _exp_euler(degree: int, digits: int) -> Polynomial:
-    """(e+1)/2 · Σ E_n(x)/n! over n ≤ degree, with E_n the Euler polynomials.
+    """Return (e+1)/2 · Σ E_n(x)/n! over n ≤ degree, with E_n the Euler polynomials.
 
     Since Σ E_n(x)·t^n/n! = e^(xt)·2/(e^t+1), the coefficient of x^k is a partial sum of the
     series of 2/(e^t+1), over k!. Only the factor is rounded, so ratios stay exact.
     """
     with working_precision(2 * bits_for(digits)):
         factor = round_to_digits(midpoint((acb(1).exp() + 1) / 2), digits)
-    total, sums = Fraction(0), []
+    total = Fraction(0)
+    sums = []
     for n in range(degree + 1):
         total += 2 * (1 - 2 ** (n + 1)) * to_fraction(fmpq.bernoulli(n + 1)) / math.factorial(n + 1)
         sums.append(total)

@@ -18,63 +18,80 @@ from ..numbers import from_decimal, read_number
 
 
 def from_sequence(values: Any, digits: int, descending: bool = False) -> Polynomial:
-    if hasattr(values, "toarray") and np.prod(values.shape) <= MAX_DEGREE + 1:
+    """Return the polynomial with these coefficients, which may be any row or column of numbers."""
+    coefficients = []
+    rounded_to = None
+    for position, item in enumerate(_items(values)):
+        try:
+            number, is_rounded = _number(item, digits)
+        except InputError as error:
+            raise InputError(f"coefficient {position}: {error}") from None
+        coefficients.append(number)
+        if is_rounded:
+            rounded_to = digits
+    if descending:
+        coefficients.reverse()
+    return Polynomial(tuple(coefficients), rounded_to=rounded_to)
+
+
+def _items(values: Any) -> list[Any]:
+    """Return a row or a column as a flat list, without ever reading far past the limit."""
+    most = MAX_DEGREE + 1
+    if hasattr(values, "toarray") and np.prod(values.shape) <= most:
         values = values.toarray()
-    if hasattr(values, "tolist") and np.prod(getattr(values, "shape", ())) <= MAX_DEGREE + 1:
+    if hasattr(values, "tolist") and np.prod(getattr(values, "shape", ())) <= most:
         values = values.tolist()
     if not isinstance(values, Iterable) or isinstance(values, Mapping | Set | bytes):
         raise InputError(f"the coefficients must be a sequence, not {type(values).__name__}")
-    items = list(islice(values, MAX_DEGREE + 2))
+    items = list(islice(values, most + 1))
     if items and all(isinstance(item, list | np.ndarray) and np.ndim(item[:1]) for item in items):
         if len(items) > 1 and any(len(item) != 1 for item in items):
             raise InputError("the coefficients must be one row or one column, not a matrix")
-        items = [value for item in items for value in item[: MAX_DEGREE + 2]]
-    if len(items) > MAX_DEGREE + 1:
+        items = [value for item in items for value in item[: most + 1]]
+    if len(items) > most:
         raise InputError(f"the degree is above {MAX_DEGREE}, the limit")
-    numbers = []
-    for position, item in enumerate(items):
-        try:
-            numbers.append(_number(item, digits))
-        except InputError as error:
-            raise InputError(f"coefficient {position}: {error}") from None
-    rounded_to = digits if any(rounded for _, rounded in numbers) else None
-    coefficients = tuple(value for value, _ in numbers)[:: -1 if descending else 1]
-    return Polynomial(coefficients, rounded_to=rounded_to)
+    return items
 
 
 def from_polynomial_object(source: Any, digits: int) -> Polynomial | None:
-    """A polynomial of this package, NumPy or SymPy; None for anything else."""
+    """Read a polynomial of this package, NumPy or SymPy. Return None for anything else."""
     if isinstance(source, Polynomial):
         return source
     if isinstance(source, np.poly1d):
         return from_sequence(source.coeffs, digits, descending=True)
     if _is_sympy(source) and not source.is_Matrix and hasattr(source, "as_poly"):
-        poly = (
-            source
-            if source.is_Poly
-            else source.as_poly(*(source.free_symbols or [_sympy().Dummy()]))
+        return _from_sympy(source, digits)
+    if hasattr(source, "window"):  # asked first, as numpy.polynomial takes time to import
+        for basis in RECURRENCES:
+            if isinstance(source, getattr(np.polynomial, basis)):
+                return _from_basis(basis, source, digits)
+    return None
+
+
+def _from_sympy(source: Any, digits: int) -> Polynomial:
+    """Read a SymPy expression or `Poly`."""
+    poly = source
+    if not source.is_Poly:
+        symbols = source.free_symbols or [_sympy().Dummy()]
+        poly = source.as_poly(*symbols)
+    if poly is None or len(poly.gens) != 1:
+        raise InputError(
+            "a SymPy expression must be a polynomial in one symbol; pass a function as text"
         )
-        if poly is None or len(poly.gens) != 1:
-            raise InputError(
-                "a SymPy expression must be a polynomial in one symbol; pass a function as text"
-            )
-        return from_sequence(poly.all_coeffs(), digits, descending=True)
-    if not hasattr(source, "window"):
-        return None
-    basis = next(
-        (name for name in RECURRENCES if isinstance(source, getattr(np.polynomial, name))), None
-    )
-    return _from_basis(basis, source, digits) if basis else None
+    return from_sequence(poly.all_coeffs(), digits, descending=True)
 
 
 def _from_basis(basis: str, source: Any, digits: int) -> Polynomial:
+    """Read a series of `numpy.polynomial`, with its domain and its window."""
     given = from_sequence(source.coef, digits)
-    a, b, c, d = ends = from_sequence([*source.domain, *source.window], digits).coefficients
-    if a == b or any(end.imag for end in ends):
+    ends = from_sequence([*source.domain, *source.window], digits).coefficients
+    domain = ends[0].real, ends[1].real
+    window = ends[2].real, ends[3].real
+    if domain[0] == domain[1] or any(end.imag for end in ends):
         raise InputError("the domain and the window of the series must be real intervals")
-    if basis == "Polynomial" and (a, b) == (c, d):
+    if basis == "Polynomial" and domain == window:
         return given
-    series = BasisSeries(basis, given.coefficients, (a.real, b.real), (c.real, d.real))
+    series = BasisSeries(basis, given.coefficients, domain, window)
     return Polynomial.of_series(series, rounded_to=given.rounded_to)
 
 
@@ -87,22 +104,24 @@ def _is_sympy(value: Any) -> bool:
 
 
 def _number(value: Any, digits: int) -> tuple[Exact, bool]:
-    """The exact value, and whether it had to be rounded to get one."""
+    """Return the exact value, and whether it had to be rounded to get one."""
     if isinstance(value, str):
         return read_number(value), False
     if _is_sympy(value) and value.is_number and value.is_finite:
         parts = value.as_real_imag()
-        rounded = not all(part.is_Rational or part.is_Float for part in parts)
-        number = exact(
-            *(_real(part.evalf(digits + 10, chop=False) if rounded else part) for part in parts)
-        )
-        return (round_to_digits(number, digits) if rounded else number), rounded
+        if all(part.is_Rational or part.is_Float for part in parts):
+            return exact(*map(_real, parts)), False
+        near = exact(*(_real(part.evalf(digits + 10, chop=False)) for part in parts))
+        return round_to_digits(near, digits), True
     if isinstance(value, complex | np.complexfloating) or hasattr(value, "_mpc_"):
         return exact(_real(value.real), _real(value.imag)), False
-    return (value if isinstance(value, Exact) else _real(value)), False
+    if isinstance(value, Exact):
+        return value, False
+    return _real(value), False
 
 
 def _real(value: Any) -> Fraction:
+    """Return the exact value of a real number of Python, NumPy, mpmath or SymPy."""
     if isinstance(value, Decimal):
         return from_decimal(value)
     if hasattr(value, "numerator") and not isinstance(value, bool):

@@ -15,24 +15,29 @@ _PROMPT = re.compile(
     r"|%(?=(?:e|i|pi)\b)",  # Maxima's mark of a constant
     re.MULTILINE,
 )
+# What names the formula or its variable.
 _HEAD = re.compile(
     r"(?:return |[^\W\d][\w ]*+(?:[(\[]\w++[)\]])? *+(?::=|=|<-|:) *+)*+"  # p(x) :=
     r"(?:\(?\w++\)? *+(?:->|\|-->|↦)|(?:@|function)\(\w++\))? *+"  # x ->
 )
-# Of SymPy, Julia and Maple.
+# A polynomial or a series as SymPy, Julia and Maple print it.
 _WRAPPED = re.compile(
     r"(?:Poly(?:nomial)?|series)\(([^,]*)(?:, *+\w++(?:, *+(?:domain=[^,]*|[0-9]++))?)?\)"
 )
+# Mathematica's series: its variable, its coefficients and its first exponent.
 _SERIES_DATA = re.compile(r"SeriesData\[(\w++), *0, *\{(.*)\}, *([0-9]{1,4}), *[0-9]++, *1\]")
+# A last term such as O(x^3), or dots.
 _REMAINDER = re.compile(
     r"[-+] *+(?:(?:O|Order)[(\[](?:[^()\[\]]|\([^()]*+\))*+[)\]](?:\^[0-9]++)?|\. ?\. ?\.|…|⋯)$"
 )
+# A row of dashes beside an operator, which draws a fraction.
 _FRACTION_BAR = re.compile(r"^(?=.*[\w+]).*?(?:(?<!\S)-++ ++[-+] |[-+] ++-++ *+$)", re.MULTILINE)
+# A line with no operator, or with two words in a row and no equals sign.
 _TITLE = re.compile(r"[^\W\d][^-+*/^=(]++|[^=]*[^\W\d]{2} [^\W\d]{2}[^=]*")
 
 
 def find_formula(text: str) -> Formula | None:
-    """The formula that ends the text, below any titles; None if the text ends in a table."""
+    """Return the formula that ends the text, below any titles; None if it ends in a table."""
     text = without_comments(_PROMPT.sub(lambda prompt: " " * len(prompt[0]), plain(text)))
     *titles, last = _statements(text) or [""]
     last = _unwrapped(_HEAD.sub("", last, count=1).rstrip(" ;:$"))
@@ -47,52 +52,69 @@ def find_formula(text: str) -> Formula | None:
     if not is_formula or not all(map(_TITLE.fullmatch, titles)):
         return None
     notes = [f"skipped the title {quoted(title)}" for title in titles]
-    if expression != last:
+    is_cut = expression != last
+    if is_cut:
         notes.append(f"dropped the remainder {quoted(last[len(expression) :].strip(' +-'))}")
-    return Formula(expression, expression != last, tuple(notes))
+    return Formula(expression, is_cut, tuple(notes))
 
 
 def _is_row(line: str) -> bool:
-    """Whether it is a list, or numbers after a label, such as p -1 -2."""
+    """Say whether a line is a list, or numbers after a label, such as p -1 -2."""
     *others, last = line.split() or [""]
-    cells = others and is_number(last) and all(is_number(x) or x.isalnum() for x in others)
+    if others and is_number(last) and all(is_number(x) or x.isalnum() for x in others):
+        return True
     if re.search(r"(?i)\b(?:max|min) *+[(\[]", line):  # whose commas make no list
         line = line.replace(",", " ")
-    return bool(cells or re.search(r"^[\[{]|[,;|{]|\(\[", line))
+    return bool(re.search(r"^[\[{]|[,;|{]|\(\[", line))
 
 
 def _statements(text: str) -> list[str]:
-    """Lines are joined where an operator ends one or starts the next, and is not just a sign."""
+    """Return the lines that are not empty, with those of one expression joined."""
     statements: list[list[str]] = []
     for line in filter(None, map(str.strip, _with_powers_lowered(text.split("\n")))):
-        before = statements[-1][-1] if statements else ""
-        is_sign = re.match(r"[-+]\S", line) and not has_unknowns(line)
-        # A whole number above a minus may be a power that has lost its place.
-        continues = re.match(r"[+*/^)]" if before.isdigit() else r"[-+*/^)]", line) and not is_sign
-        is_rule = any(re.fullmatch(r"[-=_* ]*+", x) for x in (before, line))
-        if not is_rule and (continues or before[-1] in "-+*/^([{=,"):
+        if statements and _continues(statements[-1][-1], line):
             statements[-1].append(line)
         else:
             statements.append([line])
     return [" ".join(lines) for lines in statements]
 
 
+def _continues(before: str, line: str) -> bool:
+    """Say whether an operator ends one line or starts the next, and is not just a sign."""
+    if any(re.fullmatch(r"[-=_* ]*+", x) for x in (before, line)):  # a rule under a title
+        return False
+    if before[-1] in "-+*/^([{=,":
+        return True
+    if re.match(r"[-+]\S", line) and not has_unknowns(line):  # a number with its sign
+        return False
+    if line[0] == "-":
+        return not before.isdigit()  # which may be a power that has lost its place
+    return line[0] in "+*/^)"
+
+
 def _with_powers_lowered(lines: list[str]) -> list[str]:
-    """numpy.poly1d and others print each power on the line above, just after its variable."""
+    """Bring down the powers that numpy.poly1d and others print on the line above."""
     for k, above in enumerate(lines[:-1]):
         if not re.fullmatch(r" ++[0-9 ]++", above):
             continue
-        powers, line = list(re.finditer("[0-9]++", above)), lines[k + 1]
+        line = lines[k + 1]
+        powers = list(re.finditer("[0-9]++", above))
+        # Below each power there must be a gap, just after a variable or a bracket.
         spots = (line[power.start() - 1 : power.end()] for power in powers)
         if all(re.fullmatch(r"(?:[^\W\d]|\)) *+", spot) for spot in spots):
             for power in reversed(powers):
                 line = f"{line[: power.start()]}^{power[0]}{line[power.start() :]}"
-            lines[k : k + 2] = "", line
+            lines[k] = ""
+            lines[k + 1] = line
     return lines
 
 
 def _unwrapped(text: str) -> str:
-    if series := _SERIES_DATA.fullmatch(text):
-        terms = enumerate(series[2].split(","), start=int(series[3]))
-        return " + ".join([*(f"({c})*{series[1]}^{k}" for k, c in terms), "..."])
-    return wrapped[1].strip() if (wrapped := _WRAPPED.fullmatch(text)) else text
+    """Return the plain expression for an algebra system's polynomial or series object."""
+    series = _SERIES_DATA.fullmatch(text)
+    if series:
+        variable, coefficients, first_exponent = series.groups()
+        terms = enumerate(coefficients.split(","), start=int(first_exponent))
+        return " + ".join([*(f"({c})*{variable}^{k}" for k, c in terms), "..."])
+    wrapped = _WRAPPED.fullmatch(text)
+    return wrapped[1].strip() if wrapped else text

@@ -2,7 +2,6 @@
 
 import os
 import re
-from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -30,7 +29,7 @@ from .formula import FUNCTIONS, Formula
 from .names import named_series
 from .objects import from_polynomial_object, from_sequence
 from .printed import find_formula
-from .syntax import EXTREMES, has_unknowns
+from .syntax import EXTREMES, has_unknowns, parse
 from .tables import read_coefficients
 
 #: A polynomial, a formula that is still to be expanded or fitted, or one of `NAMES`.
@@ -47,7 +46,7 @@ def as_polynomial(
     digits: int = DEFAULT_DIGITS,
     descending: bool = False,
 ) -> Polynomial:
-    """Exact coefficients from a name, a path, an expression, a sequence or a polynomial object.
+    """Read exact coefficients from a name, a path, an expression, a sequence or a polynomial.
 
     Every function that takes a polynomial reads it through this one. Text is parsed, never run.
 
@@ -90,23 +89,24 @@ def as_polynomial(
 
 
 def identify(source: Any, digits: int, descending: bool) -> Given:
-    """What the source is, wherever it stands. Standard input can be read only this once."""
-    given: Given | None
+    """Find out what the source is, wherever it stands. Standard input is read only this once."""
     if _is_file(source):
         given = _from_file(source, digits, descending)
     elif isinstance(source, str):
         given = _from_typed(source, descending)
-    elif given := from_polynomial_object(source, digits):
-        _refuse_reversal(descending)
     else:
-        given = from_sequence(source, digits, descending)
+        polynomial = from_polynomial_object(source, digits)
+        if polynomial is None:
+            return from_sequence(source, digits, descending)
+        _refuse_reversal(descending)
+        return polynomial
     if not isinstance(given, Polynomial):
         _refuse_reversal(descending)
     return given
 
 
 def polynomial_of(given: Given, degree: int | None, digits: int) -> Polynomial:
-    """What `identify` found, expanded or cut to that degree."""
+    """Return what `identify` found, expanded or cut to that degree."""
     if isinstance(given, str):
         given = named_series(given, degree, digits)
     elif isinstance(given, Formula):
@@ -117,16 +117,18 @@ def polynomial_of(given: Given, degree: int | None, digits: int) -> Polynomial:
 
 
 def _is_file(source: Any) -> bool:
-    """A name wins over a file of that name, which can still be given as ./exp."""
+    """Say whether it is a file. A series wins over a file of its name, which ./exp still gives."""
     if not isinstance(source, str):
         return isinstance(source, os.PathLike)
     return source == "-" or (source not in NAMES and os.path.exists(source))
 
 
 def _from_file(path: PathLike, digits: int, descending: bool) -> Given:
+    """Read a file that holds an array, a name, a formula or a table."""
     name = "standard input" if path == "-" else os.path.basename(path)
     with naming(path), opened(path, MAX_POLYNOMIAL_BYTES) as file:
-        if stored := stored_array(file, MAX_POLYNOMIAL_BYTES):
+        stored = stored_array(file, MAX_POLYNOMIAL_BYTES)
+        if stored:
             array, notes = stored
             return replace(from_sequence(array, digits, descending), name=name, notes=tuple(notes))
         text = decode(file.read())
@@ -137,43 +139,60 @@ def _from_file(path: PathLike, digits: int, descending: bool) -> Given:
 
 
 def _table_or_term(text: str, descending: bool) -> Polynomial | Formula:
-    """A formula with no operator, such as 3x, shows itself only by being no table."""
+    """Read a table, or a formula with no operator, such as 3x, which only shows by being none."""
     try:
         return read_coefficients(text, descending)
     except InputError:
-        with suppress(InputError):
-            if has_unknowns(text) and "\n" not in text.strip() and (term := Formula(text)).tree:
-                return term
+        if _is_one_term(text):
+            return Formula(text)
         raise
 
 
+def _is_one_term(text: str) -> bool:
+    if not has_unknowns(text) or "\n" in text.strip():
+        return False
+    try:
+        parse(text)
+    except InputError:
+        return False
+    return True
+
+
 def _by_name(text: str) -> str | Formula | None:
-    """One of `NAMES`, or another function's name, which stands for that function of x."""
-    if (name := text.strip().lower()) in NAMES:
+    """Return one of `NAMES`, or for another function's name that function of x; else None."""
+    name = text.strip().lower()
+    if name in NAMES:
         return name
     if name in FUNCTIONS and name not in EXTREMES:
-        return Formula(call := f"{name}(x)", name=call, place=call)
+        call = f"{name}(x)"
+        return Formula(call, name=call, place=call)
     return None
 
 
 def _from_typed(text: str, descending: bool) -> Given:
-    """What is typed in place of a file is a name or a formula, unless it is a list."""
-    if named := _by_name(bare := text.strip()):
+    """Read what is typed in place of a file: a name or a formula, unless it is a list."""
+    bare = text.strip()
+    named = _by_name(bare)
+    if named:
         return named
     is_word = re.fullmatch(r"(?![xeij]$|pi$)[^\W\d]\w*|", bare.lower())
-    if is_word or (len(bare) < 1000 and "=" not in bare and _LOOKS_LIKE_PATH.fullmatch(bare)):
+    is_path = len(bare) < 1000 and "=" not in bare and _LOOKS_LIKE_PATH.fullmatch(bare)
+    if is_word or is_path:
         raise InputError(
             f"{quoted(bare)} is not a file, an expression in x, or one of {', '.join(NAMES)}"
         )
     is_list = OPENING.match(bare) or re.match(r"[\[{]|[^a-z]*,|.*\n", bare)
     with naming(bare):
-        if formula := _formula_in(text) or (None if is_list else Formula(bare)):
-            return replace(formula, name=bare, place=bare)
-        return read_coefficients(text, descending)
+        formula = _formula_in(text)
+        if formula is None and is_list:
+            return read_coefficients(text, descending)
+        return replace(formula or Formula(bare), name=bare, place=bare)
 
 
 def _formula_in(text: str) -> Formula | None:
-    if next(islice(re.finditer(r"[0-9]+|[\n,;|\t\[{]", text), _MAX_PIECES, None), None):
+    """Return the formula in a text, if it has one, after refusing a text that is far too long."""
+    pieces = re.finditer(r"[0-9]+|[\n,;|\t\[{]", text)
+    if any(islice(pieces, _MAX_PIECES, None)):
         raise InputError(f"it holds far more numbers or lines than degree {MAX_DEGREE}, the limit")
     return find_formula(text)
 
@@ -184,6 +203,7 @@ def _refuse_reversal(descending: bool) -> None:
 
 
 def _checked(polynomial: Polynomial, degree: int | None) -> Polynomial:
+    """Return the polynomial cut to that degree, or refuse one that is empty, short or too large."""
     if polynomial.degree < 0:
         raise InputError("there are no coefficients")
     if polynomial.degree > MAX_DEGREE:
