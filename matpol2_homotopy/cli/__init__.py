@@ -32,11 +32,13 @@ def main(arguments: list[str] | None = None) -> int:
     except OSError as error:
         # Python would meet the same error again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0 if isinstance(error, BrokenPipeError) else _fail(error, 1)
+        if not isinstance(error, BrokenPipeError):  # a reader such as `head` may leave early
+            return _fail(error, 1)
     return 0
 
 
 def _own_the_process() -> None:
+    """Change what only a program may change, and not a caller's library: signals and collection."""
     for number in signal.Signals:
         # Under nohup a hangup is ignored, and stays so.
         if number.name in ("SIGTERM", "SIGHUP") and signal.getsignal(number) == signal.SIG_DFL:
@@ -47,12 +49,13 @@ def _own_the_process() -> None:
 
 
 def _interrupt(number: int, _: object) -> None:
-    """Being told to end is treated as Ctrl-C is, so that no child is left running."""
+    """Treat being told to end like Ctrl-C, so that no child is left running."""
     # A closing terminal and `timeout` both signal twice, and the second must not stop the clean-up.
     signal.signal(number, signal.SIG_IGN)
     raise KeyboardInterrupt
 
 
 def _fail(cause: object, code: int) -> int:
+    """Print the cause on one line of standard error, and return the exit code."""
     print(f"matpol2: error: {' '.join(str(cause).splitlines())}", file=sys.stderr)
     return code

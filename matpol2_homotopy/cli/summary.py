@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 from itertools import chain
+from typing import NamedTuple
 
 from ..arithmetic.exact import Exact, decimal_text
 from ..polynomials import Polynomial
@@ -11,42 +12,58 @@ from ..schemes.scheme import Scheme
 from ..solving.result import Result
 
 _WIDTH = 100
+_LABEL_WIDTH = 12
+_INDENT = "  "  # of a formula
 _FORMULA_LINES = 50
 _SHORT = 32  # characters of a step, such as a power, that may share its line
 _WHICH_ERROR = "The error is that of rounding the coefficients, not of approximating a function."
 
 
 def field(label: str, *paragraphs: str) -> list[str]:
-    """Paragraphs beside a label. A user's text cannot send control codes to the terminal."""
-    clean = ("".join(c if c.isprintable() else "?" for c in text) for text in paragraphs)
-    lines = [line for text in clean for line in textwrap.wrap(text, _WIDTH - 12)]
-    return [f"{'' if i else label:<12}{line}" for i, line in enumerate(lines)]
+    """Return the lines of some paragraphs, with a label beside the first."""
+    lines: list[str] = []
+    for paragraph in paragraphs:
+        # A user's text must not send control codes to the terminal.
+        printable = "".join(c if c.isprintable() else "?" for c in paragraph)
+        for line in textwrap.wrap(printable, _WIDTH - _LABEL_WIDTH):
+            margin = "" if lines else label
+            lines.append(f"{margin:<{_LABEL_WIDTH}}{line}")
+    return lines
 
 
 def polynomial_lines(polynomial: Polynomial) -> list[str]:
-    """Its name and degree, its first and last terms, and what was assumed in reading it."""
-
-    def term(k: int) -> str:
-        p = polynomial.coefficients[k]
-        number = f"({decimal_text(p, 6)})" if p.imag else decimal_text(p, 6)
-        return number + {0: "", 1: " x"}.get(k, f" x^{k}")
-
-    terms = [term(k) for k, p in enumerate(polynomial.coefficients) if p] or ["0"]
-    ends = " + ".join(terms if len(terms) < 5 else [*terms[:3], "...", terms[-1]])
+    """Describe its name and degree, its first and last terms, and what reading it assumed."""
+    terms = [_monomial(p, k) for k, p in enumerate(polynomial.coefficients) if p]
+    if len(terms) > 4:
+        terms = [*terms[:3], "...", terms[-1]]
+    ends = " + ".join(terms).replace("+ -", "- ") if terms else "0"
     name = f"{polynomial.name[:60]}, " if polynomial.name else ""
     notes = [f"Note: {note}." for note in polynomial.notes]
-    if digits := polynomial.rounded_to:
+    if polynomial.rounded_to:
         notes.append(
-            f"Irrational numbers are rounded to {digits} digits; every count and certificate "
-            "is for that rounded polynomial."
+            f"Irrational numbers are rounded to {polynomial.rounded_to} digits; every count and "
+            "certificate is for that rounded polynomial."
         )
-    return field(
-        "Polynomial", f"{name}degree {polynomial.degree}: {ends.replace('+ -', '- ')}", *notes
-    )
+    return field("Polynomial", f"{name}degree {polynomial.degree}: {ends}", *notes)
+
+
+def _monomial(coefficient: Exact, power: int) -> str:
+    number = _factor_text(coefficient, 6)
+    if power == 0:
+        return number
+    if power == 1:
+        return f"{number} x"
+    return f"{number} x^{power}"
+
+
+def _factor_text(number: Exact, digits: int) -> str:
+    """Write a number so that it can stand in a product: in brackets, if it is complex."""
+    text = decimal_text(number, digits)
+    return f"({text})" if number.imag else text
 
 
 def cost_lines(item: Result | Scheme, form: str) -> list[str]:
-    """The products against those of PS. `form` is the form in words."""
+    """Compare the products with those of PS. `form` is the form in words."""
     saved = item.ps_products - item.products
     gain = f"{saved} saved" if saved > 0 else "this saves nothing"
     advice = "; try plan" if saved <= 0 and isinstance(item, Result) else ""
@@ -57,12 +74,14 @@ def cost_lines(item: Result | Scheme, form: str) -> list[str]:
 
 
 def formula_lines(scheme: Scheme) -> list[str]:
-    """Its steps, with 17 digits and without zero terms, as far as they fit on about a screen."""
-    steps, lines, shares_line = scheme.program.steps, list[str](), False
+    """Write its steps with 17 digits and no zero terms, as far as they fit on about a screen."""
+    steps = scheme.program.steps
+    lines: list[str] = []
+    last_was_short = False
     for done, step in enumerate(steps):
         first, *rest = _step_lines(step, scheme.weights)
-        short = len(first) <= _SHORT and not rest and "(" not in first
-        if short and shares_line and len(lines[-1]) + len(first) + 5 <= _WIDTH:
+        is_short = len(first) <= _SHORT and not rest and "(" not in first
+        if is_short and last_was_short and _fits(f"{lines[-1]},  {first}"):
             lines[-1] += f",  {first}"
         elif lines and len(lines) + len(rest) >= _FORMULA_LINES:
             lines.append(
@@ -71,56 +90,81 @@ def formula_lines(scheme: Scheme) -> list[str]:
             break
         else:
             lines += [first, *rest]
-        shares_line = short
-    return [f"  {line}" for line in lines]
+        last_was_short = is_short
+    return [_INDENT + line for line in lines]
+
+
+def _fits(line: str) -> bool:
+    return len(_INDENT + line) <= _WIDTH
+
+
+class _Clause(NamedTuple):
+    """A factor or the addend of a step, which may be broken between its terms."""
+
+    #: The first has the clause's own sign before it: =, *, + or -.
+    terms: list[str]
+    #: The spaces before a continued line, past the step's name.
+    indent: int
 
 
 def _step_lines(step: Step, weights: Sequence[Exact]) -> list[str]:
-    """One line if it fits. Otherwise each factor and the addend start a line of their own."""
-    parts = []
-    for sign, factor in (("=", step.left), ("*", step.right)) if step.left else ():
-        terms = _terms(factor, weights) or ["+ 0"]
-        terms[0] = _leading(terms[0])
-        if terms != [factor[0].node]:
-            terms[0] = f"({terms[0]}"
-            terms[-1] += ")"
-        parts.append([f"{sign} {terms[0]}", *terms[1:]])
-    addend = _terms(step.addend, weights)
-    if not step.left:
-        addend[:1] = [f"= {_leading(addend[0]) if addend else 0}"]
-    parts += [addend] if addend else []
-
-    whole = " ".join([step.name, *chain(*parts)])
-    if len(whole) + 2 <= _WIDTH:
+    """Write a step on one line if it fits, and else each factor and the addend on a new one."""
+    clauses = _clauses(step, weights)
+    whole = " ".join([step.name, *chain.from_iterable(clause.terms for clause in clauses)])
+    if _fits(whole):
         return [whole]
-    margin, lines = " " * len(step.name), list[str]()
-    for first, *others in parts:
+    margin = " " * len(step.name)
+    lines: list[str] = []
+    for clause in clauses:
+        first, *others = clause.terms
         lines.append(f"{margin if lines else step.name} {first}")
-        indent = margin + ("    " if first[0] in "=*" and step.left else " ")
         for term in others:
-            if len(lines[-1]) + len(term) + 3 <= _WIDTH:
+            if _fits(f"{lines[-1]} {term}"):
                 lines[-1] += f" {term}"
             else:
-                lines.append(indent + term)
+                lines.append(margin + " " * clause.indent + term)
     return lines
 
 
+def _clauses(step: Step, weights: Sequence[Exact]) -> list[_Clause]:
+    """Return the two factors of a step, if it has any, and its addend, if that is not zero."""
+    addend = _terms(step.addend, weights)
+    if not step.left:
+        first, *others = addend or ["0"]
+        return [_Clause([f"= {_leading(first)}", *others], indent=1)]
+    clauses = [_factor_clause("=", step.left, weights), _factor_clause("*", step.right, weights)]
+    if addend:
+        clauses.append(_Clause(addend, indent=1))
+    return clauses
+
+
+def _factor_clause(sign: str, factor: Combination, weights: Sequence[Exact]) -> _Clause:
+    """Write a factor after its sign, in brackets unless it is a bare node."""
+    terms = _terms(factor, weights) or ["0"]
+    terms[0] = _leading(terms[0])
+    if terms != [factor[0].node]:
+        terms[0] = f"({terms[0]}"
+        terms[-1] += ")"
+    terms[0] = f"{sign} {terms[0]}"
+    return _Clause(terms, indent=4)
+
+
 def _terms(terms: Combination, weights: Sequence[Exact]) -> list[str]:
-    """Each with its sign first: "+ Y0", "- 0.5 A"."""
+    """Write each term that is not zero with its sign first, as in "+ Y0" and "- 0.5 A"."""
     texts = []
     for node, slot in terms:
         if slot is None:
             texts.append(f"+ {node}")
-        elif weight := weights[slot]:
-            number = f"({decimal_text(weight, 17)})" if weight.imag else decimal_text(weight, 17)
-            texts.append(f"+ {number} {node}".replace("+ -", "- "))
+        elif weights[slot]:
+            texts.append(f"+ {_factor_text(weights[slot], 17)} {node}".replace("+ -", "- "))
     return texts
 
 
 def _leading(term: str) -> str:
+    """Write a signed term as the first of a sum."""
     return term.removeprefix("+ ").replace("- ", "-")
 
 
 def verdict_lines(verdict: str) -> list[str]:
-    """A verdict, and what its error is the error of."""
+    """State a verdict, and what its error is the error of."""
     return field("Verdict", verdict, _WHICH_ERROR)

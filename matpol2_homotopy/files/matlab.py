@@ -2,6 +2,7 @@
 
 import io
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -59,37 +60,45 @@ def z2qs(A: Any, c: Any, s: int, type_pol: int) -> tuple[Any, int]:
 
 
 def _read(c: Any, s: Any, type_pol: Any) -> tuple[Form, tuple[Exact, ...]]:
+    """Return the form and the exact coefficients that the tool's three values describe."""
     coefficients = as_polynomial(c).coefficients
     degree = len(coefficients) - 1
     if degree < 6 * MIN_S:
         raise InputError(f"a 6s scheme has at least {6 * MIN_S + 1} coefficients, not {degree + 1}")
     s = whole_number(f"s for {degree + 1} coefficients", _whole(s), MIN_S, degree // 6)
-    one_of("type_pol", variant := _whole(type_pol), (1, 2, 3))
+    variant = _whole(type_pol)
+    one_of("type_pol", variant, (1, 2, 3))
     return Form("6s", s, degree - 6 * s, variant), coefficients
 
 
 def _whole(value: Any) -> Any:
-    """MATLAB keeps its integers as 1×1 arrays of doubles."""
-    value = np.ravel(value).tolist()[0] if np.size(value) == 1 else str(value)
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+    """Return MATLAB's integer, a 1×1 array of doubles, as an int. The caller refuses the rest."""
+    if np.size(value) != 1:
+        return str(value)
+    (number,) = np.ravel(value).tolist()
+    if isinstance(number, float) and number.is_integer():
+        return int(number)
+    return number
 
 
 def from_mat(data: bytes) -> Scheme:
-    """The scheme in a file of MatrixPolEval2, whose symbolic fields only MATLAB can read."""
+    """Read the scheme in a file of MatrixPolEval2. Only MATLAB can read its symbolic fields."""
     fields = mat_numbers(data)
-    if absent := [name for name in ("c_double", "s", "type_pol") if name not in fields]:
-        raise InputError(f"it lacks the numeric field {absent[0]}, which MatrixPolEval2 saves")
+    for name in ("c_double", "s", "type_pol"):
+        if name not in fields:
+            raise InputError(f"it lacks the numeric field {name}, which MatrixPolEval2 saves")
     form, values = _read(fields["c_double"], fields["s"], fields["type_pol"])
     if _whole(fields.get("q", form.q)) != form.q:
         raise InputError("its q and s do not fit the length of c_double")
     scheme = Scheme(Polynomial(()), form, values).rounded_to(DEFAULT_DIGITS)
     # The file does not say which polynomial was meant, so errors refer to the one it evaluates.
     expansion = expand(form.program, scheme.weights)
-    padding = (0 * values[0],) * (form.degree + 1 - len(expansion))
+    padding = (Fraction(0),) * (form.degree + 1 - len(expansion))
     return replace(scheme, polynomial=Polynomial(expansion + padding, "the expansion of c_double"))
 
 
 def to_mat(scheme: Scheme) -> bytes:
+    """Return the .mat file that MatrixPolEval2 would save for a 6s scheme."""
     import scipy.io
 
     form = scheme.form
@@ -97,16 +106,22 @@ def to_mat(scheme: Scheme) -> bytes:
         raise InputError(
             f"z2qs runs only the paper's plain 6s forms, not this ({form}); export it to matlab"
         )
+    double = np.array([FORMATS["double"].round(c) for c in scheme.coefficients])
+    single = np.array([FORMATS["single"].round(c) for c in scheme.coefficients])
     with np.errstate(all="ignore"):
-        double, single = (
-            np.array([FORMATS[name].round(c) for c in scheme.coefficients]) for name in FORMATS
-        )
         single = single.astype(np.float32 if scheme.is_real else np.complex64)
-    numbers = {"type_pol": form.variant or 0, "s": form.s, "q": form.q}
-    numbers["savings"] = scheme.ps_products - scheme.products
-    fields = {name: float(value) for name, value in numbers.items()}
-    fields |= dict(zip(("er_min", "erd_min", "ers_min"), scheme.error, strict=True))
-    digits = np.array(scheme.decimals, object)  # a cell array of text, which vpa(c_vpa) converts
+    fields = {
+        "c_vpa": np.array(scheme.decimals, object),  # a cell array of text, for vpa(c_vpa)
+        "c_double": double,
+        "c_single": single,
+        "type_pol": float(form.variant or 0),
+        "s": float(form.s),
+        "q": float(form.q),
+        "savings": float(scheme.ps_products - scheme.products),
+        "er_min": scheme.error.full,
+        "erd_min": scheme.error.double,
+        "ers_min": scheme.error.single,
+    }
     buffer = io.BytesIO()
-    scipy.io.savemat(buffer, {"c_vpa": digits, "c_double": double, "c_single": single, **fields})
+    scipy.io.savemat(buffer, fields)
     return buffer.getvalue()

@@ -24,10 +24,11 @@ matpol2 solve "log(1+x)" --degree 24
 
 
 class _Parser(argparse.ArgumentParser):
-    """Its `epilog` is example commands, one a line."""
+    """A parser that raises `InputError`, and whose `epilog` is example commands, one a line."""
 
     def format_help(self) -> str:
-        examples, self.epilog = self.epilog, None
+        examples = self.epilog
+        self.epilog = None  # argparse would join its lines
         shown = f"examples:\n{textwrap.indent(examples.strip(), '  ')}\n\n" if examples else ""
         return f"{super().format_help()}\n{shown}{textwrap.fill(_EXIT_CODES, 78)}\n"
 
@@ -36,6 +37,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse_arguments(arguments: list[str]) -> argparse.Namespace:
+    """Return the command and its options, or raise `InputError`."""
     # argparse would take -log(1-x) or -1e-3 for an option; a space prevents that.
     expression = re.compile(r"-(?![-o]|h$|s[0-9]*$)(?:[.0-9]|.*[x(,+*/^]).*", re.DOTALL)
     return _parser().parse_args([f" {a}" if expression.fullmatch(a) else a for a in arguments])

@@ -12,6 +12,7 @@ _POLY = (
 
 
 def add_polynomial(parser: argparse.ArgumentParser, split: bool = True) -> None:
+    """Add POLY and the options for reading it, and with `split` the option -s."""
     add = parser.add_argument
     add("poly", metavar="POLY", help=_POLY)
     add("--degree", type=int, metavar="M", help="where to cut a series")
@@ -32,6 +33,7 @@ def add_polynomial(parser: argparse.ArgumentParser, split: bool = True) -> None:
 
 
 def add_output(parser: argparse.ArgumentParser, purpose: str, json: bool = False) -> None:
+    """Add -o with `purpose` as its help, and if asked, --json."""
     parser.add_argument("-o", "--output", metavar="FILE", help=purpose)
     if json:
         parser.add_argument(
@@ -40,16 +42,19 @@ def add_output(parser: argparse.ArgumentParser, purpose: str, json: bool = False
 
 
 def add_precision(parser: argparse.ArgumentParser) -> None:
+    """Add --precision."""
     parser.add_argument(
         "--precision", choices=PRECISIONS, default="double", help="the format that it will run in"
     )
 
 
 def add_time_limit(parser: argparse.ArgumentParser) -> None:
+    """Add --time-limit."""
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="stop after this long")
 
 
 def add_search(parser: argparse.ArgumentParser, seed: str) -> None:
+    """Add --jobs, --time-limit and --seed, whose help is `seed`."""
     add = parser.add_argument
     add("--seed", type=int, default=0, metavar="N", help=seed)
     add(

@@ -13,19 +13,20 @@ from ...reading.polynomials.read import as_polynomial
 
 
 def check_outputs(options: Namespace) -> None:
-    """Before any work: every output can be written, and overwrites no input or other output."""
+    """Before any work, refuse an output that cannot be written or would replace a file in use."""
     given = vars(options)
-    taken = [
-        given[key] for key in ("poly", "scheme", "matrix") if os.path.isfile(given.get(key, ""))
-    ]
+    inputs = [given.get(key, "") for key in ("poly", "scheme", "matrix")]
+    in_use = {os.path.realpath(path) for path in inputs if os.path.isfile(path)}
     for key, check in (("output", check_writable), ("plot", _check_plot)):
-        if (path := given.get(key)) is not None:
-            check(path)
-            if os.path.realpath(path) in map(os.path.realpath, taken):
-                raise InputError(
-                    f"writing {quoted(path)} would overwrite a file in use; choose another name"
-                )
-            taken.append(path)
+        path = given.get(key)
+        if path is None:
+            continue
+        check(path)
+        if os.path.realpath(path) in in_use:
+            raise InputError(
+                f"writing {quoted(path)} would overwrite a file in use; choose another name"
+            )
+        in_use.add(os.path.realpath(path))
 
 
 def _check_plot(path: str) -> None:
@@ -35,19 +36,19 @@ def _check_plot(path: str) -> None:
 
 
 def note(text: str) -> None:
-    """A remark on standard error, which keeps it out of a command's data."""
+    """Print a remark on standard error, which keeps it out of a command's data."""
     print(f"matpol2: {text}", file=sys.stderr)
 
 
 def read_polynomial(options: Namespace) -> Polynomial:
-    """The polynomial that POLY and its options describe."""
+    """Return the polynomial that POLY and its options describe."""
     return as_polynomial(
         options.poly, options.degree, digits=options.digits, descending=options.descending
     )
 
 
 def report(options: Namespace, document: Callable[[], str], summary: Callable[[], str]) -> str:
-    """Save the JSON if asked to, and print it or the summary."""
+    """Save the JSON if asked to, and return it or the summary for printing."""
     text = document() if options.json or options.output else ""
     if options.output:
         write_file(options.output, text)
