@@ -36,7 +36,7 @@ _HALVINGS = 120
 
 
 @dataclass(frozen=True)
-class _OnBalls:
+class OnBalls:
     """The arithmetic in which `evaluate` encloses an expression's values over a complex ball."""
 
     #: Whether a ball that meets a branch cut gives no finite value.
@@ -88,7 +88,7 @@ def value_at(formula: Formula, x: acb | arb | float, analytic: bool = False) -> 
     With `analytic`, it is finite only if the expression is proved analytic there.
     """
     check_deadline()
-    return evaluate(formula.tree, _OnBalls(analytic), acb(x))
+    return evaluate(formula.tree, OnBalls(analytic), acb(x))
 
 
 def supremum(formula: Formula, boxes: Iterable[acb], place: Callable[[acb], acb | None]) -> arb:
@@ -97,6 +97,13 @@ def supremum(formula: Formula, boxes: Iterable[acb], place: Callable[[acb], acb 
     `place` maps each box to its part of the region, or to None if it lies outside. A box that is
     too wide for a finite bound is quartered.
     """
+    return supremum_of(partial(value_at, formula, analytic=True), boxes, place)
+
+
+def supremum_of(
+    enclose: Callable[[acb], acb], boxes: Iterable[acb], place: Callable[[acb], acb | None]
+) -> arb:
+    """Return `supremum` for any function, whose values on a ball `enclose` gives."""
     bound = arb(0)
     pending = [(box, 0) for box in boxes]
     for _ in range(_BOXES):
@@ -106,7 +113,7 @@ def supremum(formula: Formula, boxes: Iterable[acb], place: Callable[[acb], acb 
         z = place(box)
         if z is None:
             continue
-        value = value_at(formula, z, analytic=True)
+        value = enclose(z)
         if value.is_finite():
             bound = max(bound, value.abs_upper())
         elif splits == _SPLITS:
