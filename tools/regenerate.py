@@ -1,6 +1,7 @@
 """Write the data that ships again, or only the parts that are named.
 
-python tools/regenerate.py [starts] [systems] [records] [degree32] [expm] [sinm] [logm]
+python tools/regenerate.py [starts] [order-starts] [systems] [records] [degree32]
+    [expm] [sinm] [logm]
 """
 
 import sys
@@ -9,14 +10,15 @@ from pathlib import Path
 
 import function_tables
 
-from matpol2_homotopy import plan, reduced_system, save, solve
+from matpol2_homotopy import chains, plan, reduced_system, save, solve
 from matpol2_homotopy.algebra.chains.catalogue import read_chain
+from matpol2_homotopy.algebra.chains.orders import OrderPattern
 from matpol2_homotopy.algebra.writers import phcpack_text
 from matpol2_homotopy.base.atomic import write_file
 from matpol2_homotopy.base.work import Work
 from matpol2_homotopy.functions.tables import data_file
 from matpol2_homotopy.roots import starts
-from matpol2_homotopy.roots.families import ChainFamily, SixSFamily
+from matpol2_homotopy.roots.families import ChainFamily, OrderFamily, SixSFamily
 
 SYSTEMS = Path(__file__).parent.parent / "systems"
 #: For each series, the degrees and the products that a deep plan must reach.
@@ -33,7 +35,16 @@ def write_starts():
     families = [SixSFamily(s) for s in range(2, 9)]
     families.append(ChainFamily(read_chain("1,2,3,6,12,24,30").pairs))
     for family in families:
-        starts.write_start(starts.shipped_file(family), starts.monodromy(family, Work()))
+        write_start(family)
+
+
+def write_order_starts():
+    for order in (15, 21, 23):
+        write_start(OrderFamily(OrderPattern(chains(order=order)[0].pairs, order, whole=True)))
+
+
+def write_start(family):
+    starts.write_start(starts.shipped_file(family), starts.monodromy(family, Work()))
 
 
 def write_table(name):
@@ -61,13 +72,14 @@ def write_records():
 def write_degree32():
     """Some hours, and 5 GB."""
     starts.MOST_ROOTS = 10**6
-    chains = ("1,2,4,8,12,24,32", "1,2,4,8,12,20,32")
-    bests = [solve("exp", degree=32, chain=x, rank="growth", jobs=0).best for x in chains]
+    names = ("1,2,4,8,12,24,32", "1,2,4,8,12,20,32")
+    bests = [solve("exp", degree=32, chain=x, rank="growth", jobs=0).best for x in names]
     save(min(bests, key=lambda scheme: scheme.growth), SYSTEMS / "exp-32-by-chain.json")
 
 
 if __name__ == "__main__":
     writers = {"starts": write_starts, "systems": write_systems, "records": write_records}
+    writers["order-starts"] = write_order_starts
     writers["degree32"] = write_degree32
     writers |= {name: partial(write_table, name) for name in function_tables.ORDERS}
     if not set(sys.argv[1:]) <= set(writers):

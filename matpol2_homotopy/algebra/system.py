@@ -97,6 +97,15 @@ class SquareSystem(ABC):
             for equation in self.expand(generators, convert)
         )
 
+    @property
+    def reduced(self) -> SquareSystem:
+        """The system with the same roots and the fewest unknowns, which is mostly this one."""
+        return self
+
+    def lifted(self, point: Sequence[complex]) -> list[complex]:
+        """Return this system's unknowns from those of the `reduced` one."""
+        return list(point)
+
     def __hash__(self) -> int:
         return hash(self.pi[-1])  # it keys a cache for every root, and fractions hash slowly
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -27,6 +28,8 @@ class Draft(NamedTuple):
 
     form: Form
     coefficients: Sequence[acb]
+    #: Its terms above the polynomial's degree, which is then only the order that it matches.
+    free_terms: Sequence[acb] = ()
 
 
 @contextmanager
@@ -76,9 +79,10 @@ def distinct(schemes: Iterable[Scheme]) -> list[Scheme]:
 
 def _rounded(polynomial: Polynomial, draft: Draft, digits: int) -> Scheme:
     """Where cancellation eats the digits asked for, the scheme carries more."""
-    if not all(c.is_finite() for c in draft.coefficients):
+    balls = [*draft.coefficients, *draft.free_terms]
+    if not all(ball.is_finite() for ball in balls):
         raise TooCoarse
-    parts = [(ball.real, ball.imag) for ball in map(snap, draft.coefficients)]
+    parts = [(ball.real, ball.imag) for ball in map(snap, balls)]
     accuracy = min(part.rel_accuracy_bits() for pair in parts for part in pair)
     carried = digits
 
@@ -90,8 +94,12 @@ def _rounded(polynomial: Polynomial, draft: Draft, digits: int) -> Scheme:
         return round_binary(mantissa, exponent, carried + _GUARD_DIGITS, carried)
 
     while bits_for(carried + 2 * _GUARD_DIGITS) <= min(accuracy, ctx.prec):
-        coefficients = tuple(exact(decimal(real), decimal(imag)) for real, imag in parts)
-        scheme = Scheme(polynomial, draft.form, coefficients, carried)
+        decimals = tuple(exact(decimal(real), decimal(imag)) for real, imag in parts)
+        count = len(draft.coefficients)
+        scheme = Scheme(polynomial, draft.form, decimals[:count], carried)
+        if draft.free_terms:
+            whole = replace(polynomial, coefficients=(*polynomial.coefficients, *decimals[count:]))
+            scheme = replace(scheme, polynomial=whole, order=polynomial.degree)
         if scheme.digits_matched >= digits - LOST_DIGITS:
             return scheme
         carried += math.ceil(digits - scheme.digits_matched)

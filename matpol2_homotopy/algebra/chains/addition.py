@@ -116,9 +116,28 @@ def freedom(pairs: Pairs) -> int:
 def spans_its_degree(pairs: Pairs) -> bool:
     """Tell whether the Jacobian of the result, by all the weights, has full rank.
 
-    One reverse sweep gives all its columns. `full_rank.has_full_rank` is the same test, compiled
-    for the deep search's long chains. This one needs no compiler, so `chains` answers at once.
+    `full_rank.has_full_rank` is the same test, compiled for the deep search's long chains. This
+    one needs no compiler, so `chains` answers at once.
     """
+    return rank(_jacobian(pairs)) == sample(pairs).nodes[-1].degree()
+
+
+@lru_cache(maxsize=2**12)
+def highest_order(pairs: Pairs) -> int:
+    """Return the largest N for which the result's coefficients up to x^N can move independently.
+
+    >>> highest_order(((1, 1), (2, 2), (3, 3), (4, 4)))
+    15
+    """
+    degree = sample(pairs).nodes[-1].degree()
+    rows = [[column[k] for k in range(1, degree + 1)] for column in _jacobian(pairs)]
+    echelon, pivots = nmod_mat(rows, PRIME).rref()
+    # The diagonal holds the pivots until one coefficient depends on the lower ones, and then zeros.
+    return sum(echelon[k, k] != 0 for k in range(pivots))
+
+
+def _jacobian(pairs: Pairs) -> list[nmod_poly]:
+    """Return the derivative of a random result by each weight, from one reverse sweep."""
     scheme = sample(pairs)
     rng = random.Random(0)
     # The derivative of the result by each node. At first that is the node's weight in the result.
@@ -131,4 +150,4 @@ def spans_its_degree(pairs: Pairs) -> bool:
             columns += [by_factor * node for node in scheme.below(factor)]
             for place, weight in enumerate(factor.weights):
                 by_node[place] = by_node[place] + weight * by_factor
-    return rank(columns) == scheme.nodes[-1].degree()
+    return columns

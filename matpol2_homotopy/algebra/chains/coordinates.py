@@ -56,6 +56,8 @@ class Role(Enum):
     SQUARE = "v"
     #: The weight of node d in D, times w.
     CROSS = "g"
+    #: The coefficient of x^d in the monic result, where that matches a series only up to an order.
+    RESULT = "t"
     #: 1/v. It is an unknown with an equation of its own, so that nothing is divided.
     INVERSE = "r"
     #: The number 1, as the unknown of a system that would otherwise have none.

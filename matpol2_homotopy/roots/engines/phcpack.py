@@ -140,11 +140,12 @@ def _solve(installation: Installation, found: Found, work: Work, seed: int) -> l
     work.announce(stage)
     seconds = allowance(found.family, work)
     seed = seed % _SEEDS + 1
+    reduced = found.system.reduced
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         source = folder / "system"
         target = folder / "output"
-        source.write_text(phcpack_text(found.system.equations))
+        source.write_text(phcpack_text(reduced.equations))
         if installation.route == "phcpy":
             arguments = ["-c", _PHCPY_PROGRAM, str(source), str(target), str(seed)]
             answer = target
@@ -153,7 +154,7 @@ def _solve(installation: Installation, found: Found, work: Work, seed: int) -> l
             answer = source  # phc appends the solutions to its input
         run_child(installation.route, [installation.program, *arguments], folder, seconds, waiting)
         text = answer.read_text(errors="replace") if answer.exists() else ""
-    return read_solutions(text, found.system.unknowns)
+    return [found.system.lifted(point) for point in read_solutions(text, reduced.unknowns)]
 
 
 def read_solutions(text: str, unknowns: tuple[str, ...]) -> list[list[complex]]:

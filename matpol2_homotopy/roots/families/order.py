@@ -1,0 +1,47 @@
+"""The systems of the nested schemes in one chain that match a series up to an order."""
+
+from collections.abc import Sequence
+
+from ...algebra.chains.catalogue import AdditionChain
+from ...algebra.chains.orders import OrderPattern, OrderReduction, OrderSystem, order_reduction
+from ...arithmetic.exact import Exact
+from .chain import ChainFamily
+
+_FEW_ROOTS_ORDER = 19  # up to which no chain has more than some hundred roots
+_DENSER = 8  # than a chain's Gröbner basis with as many roots, as there are more unknowns
+
+
+class OrderFamily(ChainFamily):
+    """The systems of one chain at one order. Paths are followed in the whole ones."""
+
+    pattern: OrderPattern  # type: ignore[assignment]
+
+    @property
+    def _chain(self) -> AdditionChain:
+        return AdditionChain(self.pattern.pairs, self.pattern.order)
+
+    @property
+    def formulas(self) -> OrderReduction:
+        return order_reduction(self.pattern)
+
+    @property
+    def name(self) -> str:
+        return f"{super().name}-order-{self.pattern.order}"
+
+    @property
+    def title(self) -> str:
+        return f"{super().title} at order {self.pattern.order}"
+
+    @property
+    def seed(self) -> Sequence[int]:
+        return [self.pattern.order]
+
+    def system(self, pi: tuple[Exact, ...]) -> OrderSystem:
+        return OrderSystem(pi, pairs=self.pattern.pairs, is_whole=self.pattern.whole)
+
+    def groebner_load(self, start_count: int | None) -> float:
+        return _DENSER * super().groebner_load(start_count)
+
+    @property
+    def quick_starts(self) -> bool:
+        return self.pattern.order <= _FEW_ROOTS_ORDER
