@@ -3,10 +3,9 @@
 It needs msolve, and takes about a minute. Each seed draws another series and another prime. The
 exit code is 1 if the count is not the one that the package relies on.
 
-The two chains of degree 24 end in a square. With constant terms in both factors, which take up the
-two highest of the other nodes, their monic result is S² − v·E² plus lower nodes. The coefficients
-of the monic S and E are the unknowns here. That gives cubic equations with the same roots as the
-package's own, which have degrees up to 8 and take msolve longer.
+msolve is far quicker on equations of low degree in many unknowns than on the reduced system. So
+orders 15 and 21 take the package's whole system. At order 23 that has degrees up to 8, and
+`TwoSquares` gives cubic equations with the same roots.
 
 example: python tools/count_orders.py 21 --seed 1
 """
@@ -33,56 +32,35 @@ def product(a, b):
     return terms
 
 
-def misses(mean, difference, v, t, series):
-    """Return the coefficients of S² − v·E² − t·series, as far as the series goes."""
-    first = product(mean, mean)
-    second = product(difference, difference) + [0] * len(series)
-    return [a - v * b - t * p for a, b, p in zip(first, second, series, strict=False)]
-
-
-def at_order_21(u, series):
-    """Return the equations of 1,2,3,6,12,24. There S = E² + any terms up to x⁹."""
-    r, v, t = u[0], u[5], u[18]
-    difference = [*u[1:5], *u[19:21], 1]
-    mean = [*u[6:18], 1]
-    square = product(difference, difference)
-    in_chain = [mean[k] - square[k] for k in (10, 11)]
-    return [*in_chain, *misses(mean, difference, v, t, series)[4:], r * t - 1]
-
-
-def at_order_23(u, series):
-    """Return the equations of 1,2,4,8,12,24. There S = E·F + any terms up to x⁶.
-
-    The node of degree 4 is x⁴ + q·x³. F begins like it, and E like its square.
-    """
-    r, v, t, q = u[0], u[8], u[24], u[25]
-    difference = [*u[1:8], 2 * q, 1]
-    mean = [*u[9:21], 1]
-    node = product(difference, [*u[21:24], q, 1])
-    in_chain = [mean[k] - node[k] for k in range(7, 12)]
-    miss = misses(mean, difference, v, t, series)
-    return [*in_chain, *miss[5:], miss[3] - q * miss[4], r * t - 1]
-
-
-#: For each order, its equations and the number of their unknowns.
-CUBICS = {21: (at_order_21, 21), 23: (at_order_23, 26)}
-
-
 class TwoSquares(SquareSystem):
-    """The cubic equations for the series whose ascending coefficients are π."""
+    """The equations of 1,2,4,8,12,24 at order 23, for the series with the ascending terms π.
 
-    levels = ()
+    The monic result is S² − v·E² plus multiples of x, x² and the node x⁴ + q·x³, where the constant
+    terms of S and E take up the nodes of degrees 12 and 8. E is monic, and begins like the square
+    of that node. S is E·F plus any terms up to x⁶, where F is monic and begins like the node.
+    """
 
-    @property
-    def pattern(self):
-        return len(self.pi) - 1
+    pattern = levels = ()
+    depths = (0,) * 26
 
-    @property
-    def depths(self):
-        return [0] * CUBICS[self.pattern][1]
+    def expand(self, u, convert):
+        r, v, t, q = u[0], u[8], u[24], u[25]
+        difference = [*u[1:8], 2 * q, 1]
+        mean = [*u[9:21], 1]
+        node = product(difference, [*u[21:24], q, 1])
+        in_chain = [mean[k] - node[k] for k in range(7, 12)]
+
+        first = product(mean, mean)
+        second = product(difference, difference) + [0] * 8
+        miss = [first[k] - v * second[k] - t * convert(p) for k, p in enumerate(self.pi)]
+        return [*in_chain, *miss[5:], miss[3] - q * miss[4], r * t - 1]
+
+
+class DeepestFirst(OrderSystem):
+    """The same equations with the unknowns in reverse, which suits msolve."""
 
     def expand(self, generators, convert):
-        return CUBICS[self.pattern][0](generators, [convert(p) for p in self.pi])
+        return super().expand(generators[::-1], convert)
 
 
 def count_generic(chain, seed):
@@ -90,7 +68,7 @@ def count_generic(chain, seed):
     engine = choose_engine("msolve", 0)
     rng = random.Random(f"{chain} {seed}")
     series = tuple(Fraction(rng.getrandbits(60)) for _ in range(chain.order + 1))
-    system = TwoSquares(series) if chain.order in CUBICS else OrderSystem.of(series, chain.pairs)
+    system = TwoSquares(series) if chain.order == 23 else DeepestFirst.of(series, chain.pairs).whole
     prime = next(random_primes(system, engine, rng))
     basis = groebner_basis(system, prime, engine, None, whole=False)
     return prime, quotient.size(basis, system.s).total
@@ -100,7 +78,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("order", type=int, choices=[15, *CUBICS])
+    parser.add_argument("order", type=int, choices=[15, 21, 23])
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     chain = chains(order=options.order)[0]
