@@ -8,6 +8,7 @@ from numbers import Integral, Real
 from .errors import InputError
 
 MAX_DEGREE = 1000
+MAX_FREE_DEGREE = 2**16  # of a scheme that is never expanded: sixteen products
 MAX_GROWTH = 20  # by default: about one digit lost against Paterson–Stockmeyer
 MAX_EXPANDED_S = 16  # where an equation has some 5000 terms
 DEFAULT_DIGITS = 64

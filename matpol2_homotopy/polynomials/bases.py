@@ -52,6 +52,11 @@ def as_interval(ends: Any) -> Interval:
     return low, high
 
 
+def intervals_text(intervals: Sequence[Interval]) -> str:
+    """Return them in words, such as "[-1, -0.1] and [0.1, 1]"."""
+    return " and ".join(f"[{low:g}, {high:g}]" for low, high in intervals)
+
+
 @cache
 def _clenshaw_factors(basis: str, k: int) -> tuple[Fraction, ...]:
     a, b, _ = RECURRENCES[basis](Fraction(k))

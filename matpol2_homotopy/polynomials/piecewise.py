@@ -67,6 +67,11 @@ class PiecewiseFit:
         return self.intervals[0][0], self.intervals[-1][1]
 
     @property
+    def where(self) -> Interval | tuple[Interval, ...]:
+        """The range as an `Approximation` states it: one interval, or several."""
+        return self.intervals if len(self.intervals) > 1 else self.intervals[0]
+
+    @property
     def is_real(self) -> bool:
         return all(np.isrealobj(patch.floats) for patch in self.patches)
 
@@ -77,13 +82,17 @@ class PiecewiseFit:
             return max(patch.error / patch.least for patch in self.patches)
         return max(patch.error for patch in self.patches) / self.size
 
-    def values(self, points: np.ndarray) -> np.ndarray:
-        """Return f at points of the range, in double precision."""
-        points = np.asarray(points, float)
+    def owners(self, points: np.ndarray) -> np.ndarray:
+        """Return the index of the patch that each point lies in."""
         ends = np.array([patch.interval for patch in self.patches])
         # A point that rounding has pushed into a gap goes to the nearer patch.
         borders = ends[:-1, 1] / 2 + ends[1:, 0] / 2
-        owners = np.searchsorted(borders, points)
+        return np.searchsorted(borders, points)
+
+    def values(self, points: np.ndarray) -> np.ndarray:
+        """Return f at points of the range, in double precision."""
+        points = np.asarray(points, float)
+        owners = self.owners(points)
         values = np.zeros(points.shape, float if self.is_real else complex)
         for owner in np.unique(owners):
             inside = owners == owner
@@ -117,6 +126,11 @@ class DiscFit:
     name: str = ""
     function: str | None = None
     tolerance: float = 0.0
+
+    @property
+    def where(self) -> float:
+        """The range as an `Approximation` states it."""
+        return self.radius
 
 
 #: What the error of a scheme with free weights is measured against.

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..arithmetic.exact import Exact
-from .bases import COMPLAINT, NOTABLE_LOSS, BasisSeries, Interval
+from .bases import COMPLAINT, NOTABLE_LOSS, BasisSeries, Interval, intervals_text
+from .piecewise import Reference
 
 
 @dataclass(frozen=True)
@@ -22,12 +24,16 @@ class Approximation:
         The largest distance over the range, divided by the function's largest value there.
     is_bound : bool
         Whether `error` is a proven bound. If not, it is an estimate from samples.
-    where : (float, float) or float
-        The range: an interval, or the radius r of ‖A‖ ≤ r.
+    where : (float, float), or a tuple of those, or float
+        The range: an interval, several of them, or the radius r of ‖A‖ ≤ r.
     curve : tuple of pairs
         Points of the range and the distance at each, for a plot. A saved file does not keep them.
     tolerance : float or None
         The error that was asked for, if any. A call of the scheme is judged beside it.
+    relative : bool
+        Whether the distance at each point is divided by the function's value there instead.
+    reference : object or None
+        For a scheme with free weights, the far closer fit against which `error` was proved.
 
     Examples
     --------
@@ -38,37 +44,61 @@ class Approximation:
 
     error: float
     is_bound: bool
-    where: Interval | float
+    where: Interval | tuple[Interval, ...] | float
     curve: tuple[tuple[float, float], ...] = field(default=(), compare=False, repr=False)
     tolerance: float | None = field(default=None, compare=False)
+    relative: bool = False
+    reference: Reference | None = field(default=None, compare=False, repr=False)
 
     @property
     def intervals(self) -> tuple[Interval, ...]:
-        """The intervals of the range; none if that is a radius."""
-        return (self.where,) if isinstance(self.where, tuple) else ()
+        """The intervals of the range, from left to right; none if that is a radius."""
+        where: Any = self.where
+        if not isinstance(where, tuple):
+            return ()
+        return where if isinstance(where[0], tuple) else (where,)
 
     def __str__(self) -> str:
         size = f"at most {self.error:.2e}" if self.is_bound else f"about {self.error:.2e}"
+        scale = "value at each point" if self.relative else "largest value"
         status = "a bound" if self.is_bound else "an estimate"
-        where = (
-            "on [{:g}, {:g}]".format(*self.where)
-            if isinstance(self.where, tuple)
-            else f"for norm(A) <= {self.where:g}"
-        )
-        return f"{size} of the function's largest value {where} ({status})"
+        if self.intervals:
+            where = f"on {intervals_text(self.intervals)}"
+        else:
+            where = f"for norm(A) <= {self.where:g}"
+        return f"{size} of the function's {scale} {where} ({status})"
+
+
+class Unexpanded(ABC):
+    """A polynomial that is known by a way to compute it, as its coefficients may be too long."""
+
+    @property
+    @abstractmethod
+    def degree(self) -> int:
+        """Its degree, unless its top terms cancel."""
+
+    @property
+    @abstractmethod
+    def is_real(self) -> bool:
+        """Whether it is made of real numbers alone."""
+
+    @property
+    @abstractmethod
+    def powers(self) -> tuple[Exact, ...]:
+        """Its exact coefficients in powers of x; an `InputError` if they would not fit."""
 
 
 class _Powers:
-    """A field that takes coefficients or a series, and gives coefficients.
+    """A field that takes coefficients, a series or an `Unexpanded`, and gives coefficients.
 
-    A series is converted when first asked: at degree 1000 its powers of x can fill 30 MB.
+    The latter two are converted when first asked: at degree 1000 the powers of x can fill 30 MB.
     """
 
     def __get__(self, polynomial: Any, owner: Any = None) -> tuple[Exact, ...]:
         given = polynomial._given  # on the class this fails, which says that there is no default
-        return given.powers if isinstance(given, BasisSeries) else given
+        return given.powers if isinstance(given, BasisSeries | Unexpanded) else given
 
-    def __set__(self, polynomial: Any, given: tuple[Exact, ...] | BasisSeries) -> None:
+    def __set__(self, polynomial: Any, given: tuple[Exact, ...] | BasisSeries | Unexpanded) -> None:
         vars(polynomial)["_given"] = given
 
 
@@ -77,6 +107,9 @@ class Polynomial:
     """p_0 + p_1 x + ... + p_m x^m with exact coefficients, trailing zeros kept as given.
 
     `as_polynomial` makes one from anything else, and checks it. Only `coefficients` are compared.
+
+    The polynomial of a scheme with free weights is held as that scheme's program, and compared as
+    that. Its `coefficients` are expanded when they are asked for, if they fit in memory.
 
     Attributes
     ----------
@@ -121,19 +154,45 @@ class Polynomial:
         return cls(series, notes=notes, origin=series, **fields)
 
     @property
+    def unexpanded(self) -> Unexpanded | None:
+        """What computes it, if it is the polynomial of a scheme with free weights."""
+        given = vars(self)["_given"]
+        return given if isinstance(given, Unexpanded) else None
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Polynomial):
+            return NotImplemented
+        if self.unexpanded or other.unexpanded:
+            return self.unexpanded == other.unexpanded
+        return self.coefficients == other.coefficients
+
+    def __hash__(self) -> int:
+        return hash(self.unexpanded or self.coefficients)
+
+    def __repr__(self) -> str:
+        if self.unexpanded:
+            return f"<Polynomial: degree {self.degree}, not expanded, name={self.name!r}>"
+        return (
+            f"Polynomial(coefficients={self.coefficients!r}, name={self.name!r}, "
+            f"rounded_to={self.rounded_to!r}, notes={self.notes!r})"
+        )
+
+    @property
     def _terms(self) -> Sequence[Exact]:
         """Its coefficients in the basis that it was given in."""
         given = vars(self)["_given"]
-        return given.coefficients if isinstance(given, BasisSeries) else given
+        return given.coefficients if isinstance(given, BasisSeries) else self.coefficients
 
     @property
     def degree(self) -> int:
         """m, which counts trailing zeros."""
-        return len(self._terms) - 1
+        return self.unexpanded.degree if self.unexpanded else len(self._terms) - 1
 
     @property
     def is_real(self) -> bool:
         """Whether every coefficient is real."""
+        if self.unexpanded:
+            return self.unexpanded.is_real
         return not any(p.imag for p in self._terms)
 
     def trimmed(self) -> Polynomial:

@@ -8,7 +8,7 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from ..base.errors import InputError
-from ..base.limits import MAX_DEGREE, quoted, whole_number
+from ..base.limits import MAX_DEGREE, MAX_FREE_DEGREE, quoted, whole_number
 from ..programs.program import ARGUMENT, IDENTITY, Combination, Program, Step, Term
 from .form import Form
 
@@ -37,6 +37,11 @@ class ProgramForm(Form):
         if not _LABEL.fullmatch(self.label):
             raise InputError(f"{quoted(self.label)} cannot label a program")
         _check(self.carried)
+
+    def check_expandable(self) -> None:
+        """Refuse it if a step has too high a degree for an exact expansion."""
+        if max(self.carried.degrees.values()) > MAX_DEGREE:
+            raise InputError(f"a step has a degree above {MAX_DEGREE}, the limit")
 
     @property
     def core_degree(self) -> int:
@@ -67,8 +72,8 @@ def _check(program: Program) -> None:
             if slot not in slots and (slot is not None or node == IDENTITY):
                 raise InputError(f"step {step.name} has no coefficient for {node}")
         known.add(step.name)
-    if max(program.degrees.values()) > MAX_DEGREE:
-        raise InputError(f"a step has a degree above {MAX_DEGREE}, the limit")
+    if max(program.degrees.values()) > MAX_FREE_DEGREE:
+        raise InputError(f"a step has a degree above {MAX_FREE_DEGREE}, the limit")
 
 
 class Fixed(NamedTuple):

@@ -4,6 +4,7 @@ import cmath
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ..arithmetic.exact import Exact, decimal_text, round_to_digits
@@ -12,7 +13,7 @@ from ..base.cautions import Caution, cautions_among
 from ..base.errors import SolverError
 from ..base.limits import DEFAULT_DIGITS
 from ..polynomials import Polynomial
-from ..polynomials.bases import Interval
+from ..polynomials.bases import Interval, intervals_text
 from ..polynomials.polynomial import Approximation
 from ..programs.evaluate import Evaluator, as_operand
 from ..programs.program import Program
@@ -21,6 +22,8 @@ from .form import Form
 from .listing import html_table
 from .measures.check import Check
 from .measures.expansion import digits_matched, error_from_digits, within_rounding
+from .measures.free import Expansion, FreeTarget, free_polynomial
+from .measures.free_check import FreeCheck
 from .measures.growth import growth
 from .measures.interval import Target
 from .measures.probe import visible
@@ -58,6 +61,9 @@ class Scheme:
     `interval` is for matrices that are close to normal and have their spectrum in it; any other is
     for all matrices, and its accuracy is in terms of ‖A‖.
 
+    A scheme whose weights were fitted to a function `is_free`. Its polynomial is whatever its
+    program computes, and is not expanded; its `approximation` says how near the function that is.
+
     Attributes
     ----------
     polynomial : Polynomial
@@ -77,6 +83,7 @@ class Scheme:
         Lines that say how `plan` chose it.
     interval : (float, float) or None
         The real interval that must hold the spectrum, and on which it is measured; None for any A.
+        If the range has gaps, this spans them, and `intervals` gives the parts.
     trials : tuple of Trial
         What `plan` tried, for `plot_plan`. A saved file keeps only the `notes` on them.
     order : int or None
@@ -138,7 +145,10 @@ class Scheme:
     @cached_property
     def checker(self) -> Check:
         """The object that checks a call. It keeps the numbers that its bound and its probe need."""
-        where = self.approximation.where if self.approximation else self.interval or self.radius
+        fit = self.approximation
+        if fit and self.is_free:
+            return FreeCheck(fit, self.degree, self.rounding_bound or 0)
+        where: Any = fit.where if fit else self.interval or self.radius
         if isinstance(where, tuple):
             bound = self.rounding_bound if where == self.interval else None
             return IntervalCheck(self.polynomial, where, bound)
@@ -147,7 +157,15 @@ class Scheme:
     def rounded_to(self, digits: int) -> "Scheme":
         """The same scheme with its coefficients rounded to that many significant digits."""
         coefficients = tuple(round_to_digits(c, digits) for c in self.coefficients)
-        return replace(self, coefficients=coefficients, digits=digits)
+        polynomial = self.polynomial
+        fit = self.approximation
+        if fit and fit.reference and self.is_free and coefficients != self.coefficients:
+            # Other weights make another polynomial, whose error must be proved afresh.
+            weights = self.program.weights(coefficients)
+            polynomial = free_polynomial(
+                self.program, weights, fit.reference, fit.tolerance, polynomial.notes
+            )
+        return replace(self, polynomial=polynomial, coefficients=coefficients, digits=digits)
 
     @property
     def evaluator(self) -> Evaluator:
@@ -218,9 +236,41 @@ class Scheme:
         """The error of its polynomial as a fit, if `plan` started from a function."""
         return self.polynomial.approximation
 
+    @property
+    def is_free(self) -> bool:
+        """Whether its weights were fitted to a function, with no polynomial fixed beforehand."""
+        return self.polynomial.unexpanded is not None
+
+    @property
+    def intervals(self) -> tuple[Interval, ...]:
+        """The intervals that must hold the spectrum, from left to right; none for any A."""
+        if self.approximation and self.is_free:
+            return self.approximation.intervals
+        return (self.interval,) if self.interval else ()
+
+    @property
+    def total_error(self) -> float | None:
+        """The error of its fit plus the bound on its rounding in `precision`, if it has both.
+
+        To first order, no result errs by more at a Hermitian matrix with its spectrum in range.
+        """
+        if self.approximation is None or self.rounding_bound is None:
+            return None
+        return self.approximation.error + self._rounding
+
+    @property
+    def _rounding(self) -> float:
+        return FORMATS[self.precision].unit_roundoff * (self.rounding_bound or 0)
+
     @cached_property
-    def _target(self) -> Target | None:
-        return self.interval and Target(self.polynomial.chebyshev(self.interval), self.interval)
+    def _target(self) -> Target | FreeTarget | None:
+        """What it is measured against by its values; None if by its coefficients."""
+        expansion = self.polynomial.unexpanded
+        if isinstance(expansion, Expansion) and self.approximation and self.approximation.reference:
+            return FreeTarget(expansion, self.approximation.reference)
+        if self.interval:
+            return Target(self.polynomial.chebyshev(self.interval), self.interval)
+        return None
 
     @cached_property
     def digits_matched(self) -> float:
@@ -256,7 +306,10 @@ class Scheme:
 
     @cached_property
     def rounding_bound(self) -> float | None:
-        """On its interval, a first-order bound on a call's error, in units of u·max|p|."""
+        """On its interval, a first-order bound on a call's error, in units of u·max|p|.
+
+        A free scheme has one on a disc too. If its error is relative, the unit is u·|p(x)|.
+        """
         return self._target.rounding_bound(self.program, self.weights) if self._target else None
 
     @cached_property
@@ -290,13 +343,28 @@ class Scheme:
     @cached_property
     def measures(self) -> Measures:
         """What the verdict rests on."""
+        gaps = tuple((left[1], right[0]) for left, right in pairwise(self.intervals))
+        headroom = 0.0
+        if self.approximation and self.is_free and self._rounding:
+            accepted = max(self.approximation.error, self.approximation.tolerance or 0)
+            headroom = accepted / self._rounding
         return Measures(
-            self.roundoffs, self.growth, self.precision, self.radius, self.in_range, self.interval
+            self.roundoffs,
+            self.growth,
+            self.precision,
+            self.radius,
+            self.in_range,
+            self.interval,
+            gaps,
+            headroom,
         )
 
     @property
     def safe(self) -> bool:
-        """Whether it is about as accurate on matrices as PS: in range, and of growth at most 20."""
+        """Whether it is about as accurate on matrices as PS: in range, and of growth at most 20.
+
+        A free scheme is also safe if all its rounding stays within the tolerance of its fit.
+        """
         return self.measures.safe
 
     @property
@@ -343,10 +411,13 @@ class Scheme:
         return html_table([caption, *self.notes], [self])
 
     def __repr__(self) -> str:
-        where = " on [{:g}, {:g}]".format(*self.interval) if self.interval else ""
+        where = f" on {intervals_text(self.intervals)}" if self.interval else ""
+        comparison = f"PS: {self.ps_products}"
+        if self.approximation and self.is_free:
+            comparison = f"free weights, within {self.approximation.error:.2g} of the function"
         return (
             f"<Scheme: degree {self.degree}{where} in {self.products} products "
-            f"(PS: {self.ps_products}), error {self.roundoffs:.3g}u in {self.precision}, "
+            f"({comparison}), error {self.roundoffs:.3g}u in {self.precision}, "
             f"growth {self.growth:.3g}{'' if self.safe else ', not safe'}"
             f"{''.join(f'. {warning}' for warning in self.warnings)}>"
         )

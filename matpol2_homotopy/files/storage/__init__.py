@@ -12,6 +12,7 @@ from ...reading.source import decode, naming, read_bytes
 from ...schemes.scheme import Scheme
 from ...solving.result import Result
 from ..matlab import from_mat
+from .free import is_free_scheme, read_free_scheme, write_free_polynomial
 from .graphs import from_graph, is_graph
 from .results import read_result, result_format, write_result
 from .schemes import read_polynomial, read_scheme, scheme_format, write_polynomial, write_scheme
@@ -52,7 +53,8 @@ def save(item: Scheme | Result, path: PathLike) -> None:
 def load(path: PathLike) -> Scheme | Result:
     """Read what `save` wrote, a .mat file of MatrixPolEval2, or a .cgr graph of GraphMatFun.jl.
 
-    Nothing in the file is executed, and a saved scheme is checked by exact expansion. A .mat or
+    Nothing in the file is executed, and a saved scheme is checked by exact expansion. For a
+    scheme with free weights, the function is fitted again and the error proved again. A .mat or
     .cgr file does not say which polynomial was meant, so its scheme has the one that it evaluates.
 
     Parameters
@@ -94,10 +96,14 @@ def to_json(item: Scheme | Result) -> str:
     if not isinstance(item, Scheme | Result):
         raise InputError(f"only a scheme or a result can be saved, not {type(item).__name__}")
     is_scheme = isinstance(item, Scheme)
+    if item.polynomial.unexpanded:
+        polynomial = write_free_polynomial(item.polynomial)
+    else:
+        polynomial = write_polynomial(item.polynomial, getattr(item, "interval", None))
     document = {
         "format": scheme_format(item) if isinstance(item, Scheme) else result_format(item),
         "kind": "matpol2 scheme" if is_scheme else "matpol2 result",
-        "polynomial": write_polynomial(item.polynomial, getattr(item, "interval", None)),
+        "polynomial": polynomial,
         **{key: getattr(item, key) for key in ("degree", "s", "q", "products", "ps_products")},
         **(write_scheme(item) if isinstance(item, Scheme) else write_result(item)),
     }
@@ -124,6 +130,8 @@ def from_json(text: str) -> Scheme | Result:
             "it has been edited or damaged: its checksum does not match; make it again"
         )
     try:
+        if is_free_scheme(document):
+            return read_free_scheme(document)
         polynomial = read_polynomial(document["polynomial"])
         if document["kind"] == "matpol2 scheme":
             return read_scheme(document, polynomial)

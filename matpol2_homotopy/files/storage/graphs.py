@@ -3,13 +3,16 @@
 import math
 import re
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 from flint import acb_poly
 
 from ...arithmetic.balls import bits_for, midpoint, snap, to_ball, working_precision
 from ...arithmetic.exact import Exact, round_to_digits
+from ...arithmetic.ieee import Precision
 from ...base.cautions import warning
 from ...base.errors import InputError
 from ...base.limits import (
@@ -22,16 +25,20 @@ from ...base.limits import (
 )
 from ...polynomials import Polynomial
 from ...polynomials.bases import Interval
+from ...polynomials.piecewise import Reference
 from ...programs.program import ARGUMENT, IDENTITY, Program
 from ...reading.numbers import read_number
 from ...schemes.carried import MAX_TERMS, Builder
+from ...schemes.free import free_scheme
+from ...schemes.measures.expansion import check_expansion_size
 from ...schemes.scheme import Scheme
-from ..export.common import ON_INTERVAL, WITHIN_RADIUS
-from .programs import check_expansion_size
+from ..export.common import FITTED_TO, ON_INTERVAL, WITHIN_RADIUS
+from .free import refitted
 
 _TYPE = re.compile(r"^[ \t]*+graph_coeff_type *+=(.*)", re.MULTILINE)
 _STATEMENT = re.compile(r"^[ \t]*+([^%#\s][^%#\n]*+)", re.MULTILINE)
 _MAX_LINES = 4 * MAX_TERMS  # a term takes a line, and zeros and two-term sums add more
+_NUMBER = r"-?[0-9]{1,20}(?:\.[0-9]++)?(?:e[-+][0-9]{2,3})?"
 _ONE = Fraction(1)
 
 #: Weights, and the places in the graph's list of the nodes that they multiply.
@@ -60,34 +67,55 @@ def from_graph(text: str) -> Scheme:
     longest = max(map(len, re.findall(r"(?<=\.)[0-9]++", text)), default=0)
     digits = min(max(longest + 10, DEFAULT_DIGITS), MAX_DIGITS)
     coefficients = tuple(round_to_digits(weight, digits) for weight in weights)
-    interval, radius = _domain(text)
+    intervals, radius = _domain(text)
+    precision: Precision = "single" if "32" in _TYPE.findall(text)[0] else "double"
+    doubt = warning("other", f"the graph has {len(outputs)} outputs, and the last is taken")
+    notes = (doubt,) if len(outputs) > 1 else ()
+    if reference := _reference(text, intervals or radius):
+        tolerance = reference.tolerance
+        scheme = free_scheme(
+            form, coefficients, reference, precision=precision, digits=digits, tolerance=tolerance
+        )
+        return replace(scheme, notes=notes)
+    form.check_expandable()
+    interval = (intervals[0][0], intervals[-1][1]) if intervals else None
     # On an interval the powers of x cancel, by this many digits for each degree at most.
     loss = (
         math.log10(2 + 8 * max(map(abs, interval)) / (interval[1] - interval[0])) if interval else 0
     )
     kept = digits + math.ceil(loss * form.degree)
     expansion = _expansion(form.program, form.program.weights(coefficients), kept)
-    doubt = warning("other", f"the graph has {len(outputs)} outputs, and the last is taken")
     return Scheme(
         Polynomial(expansion, "the expansion of a graph", kept).trimmed(),
         form,
         coefficients,
         digits,
-        "single" if "32" in _TYPE.findall(text)[0] else "double",
+        precision,
         radius,
-        (doubt,) if len(outputs) > 1 else (),
+        notes,
         interval,
     )
 
 
-def _domain(text: str) -> tuple[Interval | None, float | None]:
-    """The interval and the radius, if the comments of `export` state them."""
-    number = r"(-?[0-9]{1,20}(?:\.[0-9]++)?(?:e[-+][0-9]{2})?)"
-    if found := re.search(rf"{ON_INTERVAL} \[{number}, {number}\]", text):
-        low, high = map(float, found.groups())
-        return (low, high) if low < high else None, None
-    found = re.search(rf"{WITHIN_RADIUS} {number}\.$", text, re.MULTILINE)
-    return None, positive_number("its radius", float(found[1])) if found else None
+def _domain(text: str) -> tuple[tuple[Interval, ...], float | None]:
+    """Return the intervals and the radius, if the comments of `export` state them."""
+    pair = rf"\[({_NUMBER}), ({_NUMBER})\]"
+    if found := re.search(rf"{ON_INTERVAL} {pair}(?: and {pair})*+", text):
+        intervals = tuple((float(low), float(high)) for low, high in re.findall(pair, found[0]))
+        ends = [end for interval in intervals for end in interval]
+        return intervals if all(a < b for a, b in pairwise(ends)) else (), None
+    found = re.search(rf"{WITHIN_RADIUS} ({_NUMBER})\.$", text, re.MULTILINE)
+    return (), positive_number("its radius", float(found[1])) if found else None
+
+
+def _reference(text: str, where: tuple[Interval, ...] | float | None) -> Reference | None:
+    """Return the fit of the function that `export` names for a scheme with free weights."""
+    pattern = rf"{FITTED_TO} (.{{1,2000}}) \((relative|absolute) error, near ({_NUMBER})\)\.$"
+    found = re.search(pattern, text, re.MULTILINE)
+    if not (found and where):
+        return None
+    function, measure, tolerance = found.groups()
+    return refitted(function, where, float(tolerance), measure == "relative")
 
 
 def _parse(text: str) -> tuple[list[_Node], list[int]]:

@@ -20,13 +20,14 @@ from ...polynomials import Polynomial
 from ...polynomials.bases import BasisSeries, Interval, as_interval
 from ...polynomials.polynomial import Approximation
 from ...schemes.carried import ProgramForm
+from ...schemes.measures.expansion import check_expansion_size
 from ...schemes.scheme import Scheme
-from .programs import check_expansion_size, misses_at_a_point, read_form, write_form
+from .programs import misses_at_a_point, read_form, write_form
 
 
 def scheme_format(scheme: Scheme) -> int:
     """The oldest format that holds it."""
-    if scheme.order is not None:
+    if scheme.order is not None or scheme.is_free:
         return 4
     return 2 if isinstance(scheme.form, ProgramForm) or scheme.interval else 1
 
@@ -121,6 +122,8 @@ def read_scheme(fields: dict[str, Any], polynomial: Polynomial) -> Scheme:
         interval,
         order=_read_order(fields),
     )
+    if isinstance(scheme.form, ProgramForm):
+        scheme.form.check_expandable()
     carried = isinstance(scheme.form, ProgramForm)  # whose top terms may cancel
     fits = scheme.degree <= scheme.form.degree if carried else scheme.degree == scheme.form.degree
     if len(scheme.coefficients) != scheme.program.size or not fits:

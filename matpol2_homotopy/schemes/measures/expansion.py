@@ -12,11 +12,15 @@ from typing import Any
 from flint import fmpq, fmpq_poly, fmpz
 
 from ...arithmetic.exact import Exact, exact, to_fmpq, to_fraction
+from ...base.errors import InputError
 from ...programs.program import Program
 
 Numbers = Sequence[Exact] | Sequence[float | complex]
 #: |y_k − p_k|, |p_k| and 1, all times one integer. Fractions would spend their time on gcds.
 _Miss = tuple[fmpz, fmpz, fmpz]
+
+# In bits: of one value, so that memory stays under a gigabyte, and of all, for the time.
+_LARGEST, _TOTAL = 2**30, 2**35
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,3 +116,54 @@ def _expand(program: Program, weights: Numbers) -> _ComplexPoly:
         return _ComplexPoly(program.run(real, x, one), zero)
     pairs = list(map(_ComplexPoly, real, imag))
     return program.run(pairs, _ComplexPoly(x, zero), _ComplexPoly(one, zero))
+
+
+@dataclass(frozen=True)
+class _DecimalBound:
+    """A bound on a polynomial whose coefficients are finite decimals."""
+
+    degree: int
+    #: Bits before the point, and decimal places after it.
+    above: float
+    places: int
+    #: The bits of every value made so far, shared by all sizes of one run.
+    made: list[float]
+
+    def __post_init__(self) -> None:
+        bits = (self.degree + 1) * (self.above + self.places * math.log2(10))
+        self.made[0] += bits
+        if bits > _LARGEST or self.made[0] > _TOTAL:
+            raise InputError("its program is too large to be checked by exact expansion")
+
+    def __add__(self, other: _DecimalBound) -> _DecimalBound:
+        degree, places = max(self.degree, other.degree), max(self.places, other.places)
+        return _DecimalBound(degree, max(self.above, other.above) + 1, places, self.made)
+
+    def __mul__(self, other: _DecimalBound) -> _DecimalBound:
+        degree, places = self.degree + other.degree, self.places + other.places
+        return _DecimalBound(degree, self.above + other.above, places, self.made)
+
+
+def check_expansion_size(program: Program, weights: Sequence[Exact]) -> None:
+    """Refuse a program whose numbers would grow too long: squaring a constant adds no degree."""
+    made = [0.0]
+
+    def size(weight: Exact) -> _DecimalBound:
+        parts = weight.real, Fraction(weight.imag)
+        above = max(math.ceil(abs(part)).bit_length() for part in parts)
+        return _DecimalBound(0, above, max(map(_decimal_places, parts)), made)
+
+    program.run(
+        [size(weight) for weight in weights],
+        _DecimalBound(1, 0, 0, made),
+        _DecimalBound(0, 0, 0, made),
+    )
+
+
+def _decimal_places(value: Fraction) -> int:
+    twos = (value.denominator & -value.denominator).bit_length() - 1
+    odd = value.denominator >> twos
+    fives = round(math.log(odd, 5))
+    if 5**fives != odd:
+        raise InputError("a coefficient of its program is not a finite decimal")
+    return max(twos, fives)

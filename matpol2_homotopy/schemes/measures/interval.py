@@ -26,6 +26,12 @@ from .rounding import rounding_effects
 _GUARD_BITS = (160, 640, 2560)
 
 
+def growth_over(rounding_bound: float, yardstick: float) -> float:
+    """Return the ratio of two rounding bounds to six digits, and at least 1."""
+    ratio = rounding_bound / yardstick if rounding_bound < math.inf else math.inf
+    return max(1.0, float(f"{ratio:.6g}"))
+
+
 class Target:
     """A Chebyshev series on an interval, against which programs are measured."""
 
@@ -46,8 +52,8 @@ class Target:
         return max(1.0, self.rounding_bound(form.program, form.program.weights(values)))
 
     def growth(self, rounding_bound: float) -> float:
-        ratio = rounding_bound / self.ps_bound if rounding_bound < math.inf else math.inf
-        return max(1.0, float(f"{ratio:.6g}"))
+        """Return that bound over `ps_bound`."""
+        return growth_over(rounding_bound, self.ps_bound)
 
     def digits_matched(self, program: Program, weights: Numbers, digits: int) -> float:
         """−log10 of max |expansion − p| / max |p|, resolved to beyond `digits`."""

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...polynomials.bases import Interval
+from ...polynomials.bases import Interval, intervals_text
 from ...programs.arrays import frobenius
 from ...programs.products import TRIANGULAR, structure_of
 from .definite import absolute_sums, gram, is_hermitian, is_positive_definite, shifted
@@ -158,7 +158,7 @@ class Intervals(Region):
         for low, high in self._gaps:
             if low < stray.real < high:
                 return f"in the gap between the scheme's intervals, ({low:g}, {high:g})"
-        listed = " and ".join(f"[{low:g}, {high:g}]" for low, high in self._intervals)
+        listed = intervals_text(self._intervals)
         return f"outside the scheme's {'intervals' if self._gaps else 'interval'}, {listed}"
 
     def _excess(self, points: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ...arithmetic.ieee import FORMATS, Precision
 from ...base.limits import MAX_GROWTH
+from ...polynomials.bases import intervals_text
 
 STABLE_ERROR = 10  # in units of roundoff: the paper's threshold
 
@@ -29,6 +30,11 @@ class Measures(NamedTuple):
         Whether the format holds every coefficient, without overflow or underflow.
     interval : (float, float) or None
         Where the spectrum must lie, if both measures are of the values there.
+    gaps : tuple of (float, float)
+        The parts of `interval` that the spectrum must keep out of.
+    headroom : float
+        For a scheme with free weights, the error that was accepted of its fit, over the bound on
+        its rounding; 0 for any other scheme. From 1 up, no growth can spoil the result.
 
     Examples
     --------
@@ -45,6 +51,8 @@ class Measures(NamedTuple):
     radius: float | None = None
     in_range: bool = True
     interval: tuple[float, float] | None = None
+    gaps: tuple[tuple[float, float], ...] = ()
+    headroom: float = 0.0
 
     @property
     def stable(self) -> bool:
@@ -53,8 +61,11 @@ class Measures(NamedTuple):
 
     @property
     def safe(self) -> bool:
-        """Whether it is about as accurate on matrices as PS: in range, and of low growth."""
-        return self.in_range and self.growth <= MAX_GROWTH
+        """Whether it is about as accurate on matrices as PS: in range, and of low growth.
+
+        A higher growth does no harm as long as rounding stays below the error of the fit.
+        """
+        return self.in_range and (self.growth <= MAX_GROWTH or self.headroom >= 1)
 
     @property
     def verdict(self) -> str:
@@ -64,16 +75,20 @@ class Measures(NamedTuple):
         safe = "safe on matrices" if self.safe else "not safe on matrices"
         if self.interval:
             safe += " that are close to normal with their spectrum in the interval"
+        if self.gaps:
+            safe += "s"
         return f"{stable}, {link} {safe}: {self}. {self.reason}".rstrip()
 
     @property
     def reason(self) -> str:
-        """Why it is not both stable and safe; empty if it is."""
+        """Why it is not both stable and safe, or why its growth does no harm; else empty."""
         if not self.in_range:
             return f"A coefficient is beyond the range of {self.precision} precision."
         if not self.safe:
             luck = "Its coefficients happen to round well, but its" if self.stable else "Its"
             return f"{luck} terms cancel: on a matrix it can lose {self._loss}."
+        if self.growth > MAX_GROWTH:
+            return "That growth is high, but all its rounding stays within the error allowed to it."
         if self.stable:
             return ""
         cause = (
@@ -94,5 +109,7 @@ class Measures(NamedTuple):
         error = self.roundoffs * FORMATS[self.precision].unit_roundoff
         size = f"{error:.2e} = {self.roundoffs:.3g}u" if error < math.inf else "infinite"
         reach = f" for norm(A) <= {self.radius:g}" if self.radius else ""
-        reach = " on [{:g}, {:g}]".format(*self.interval) if self.interval else reach
+        if self.interval:
+            ends = [self.interval[0], *(end for gap in self.gaps for end in gap), self.interval[1]]
+            reach = f" on {intervals_text(list(zip(ends[::2], ends[1::2], strict=True)))}"
         return f"rounding error {size}, growth {self.growth:.3g}{reach}"
