@@ -21,7 +21,9 @@ FAR_FROM_NORMAL = 4
 # The one is normal, and the others have closed forms where they would cancel most.
 _NEVER_WIDENED = HERMITIAN, *TRIANGULAR
 _DOUBLE = {"f": np.dtype(float), "F": np.dtype(complex)}
-_WIDER = _DOUBLE | {"d": np.dtype(np.longdouble), "D": np.dtype(np.clongdouble)}
+_WIDER = dict(_DOUBLE)
+if np.finfo(np.longdouble).eps < np.finfo(float).eps:  # not on Windows or Apple Silicon
+    _WIDER |= {"d": np.dtype(np.longdouble), "D": np.dtype(np.clongdouble)}
 
 
 class Task(NamedTuple):
@@ -38,6 +40,8 @@ class Task(NamedTuple):
     structure: Structure
     #: Whether a first attempt has overflowed.
     overflows: bool
+    #: Whether its products may cancel, and NumPy has no wider type to do them in.
+    needs_pairs: bool
 
     def multiply(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """The product of two functions of the matrix."""
@@ -135,9 +139,9 @@ def _evaluate_kind(
 
 
 def _may_cancel(a: np.ndarray, levels: Ladder, level: Any) -> Any:
-    """Whether A is so far from normal that it should be done in wider numbers, if there are any."""
+    """Whether A is so far from normal that it should be done in wider numbers."""
     n = a.shape[-1]
-    if a.dtype.char not in (_WIDER if n <= WIDENED_UP_TO else _DOUBLE):
+    if a.dtype.char not in ("fFdD" if n <= WIDENED_UP_TO else "fF"):
         return False
     norm = frobenius(a) / (FAR_FROM_NORMAL * math.sqrt(n))
     large = norm > 1
@@ -160,11 +164,13 @@ def _evaluate_alike(
         if not np.isfinite(a).all():
             return np.full_like(a, np.nan)
         square, level = None, _huge_level(a, levels)
-    if cancels:
+    if cancels and a.dtype.char in _WIDER:
         return evaluate(method, a.astype(_WIDER[a.dtype.char]), overflows).astype(a.dtype)
     row = min(level, levels.top)
     scale, steps = method.series.scale * base ** (row - level), level - row
-    return method.finish(Task(a, square, levels.programs[row], scale, steps, structure, overflows))
+    needs_pairs = cancels and not overflows  # pairs would turn an infinity into NaN
+    program = levels.programs[row]
+    return method.finish(Task(a, square, program, scale, steps, structure, overflows, needs_pairs))
 
 
 def _huge_level(a: np.ndarray, levels: Ladder) -> int:

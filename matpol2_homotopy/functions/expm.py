@@ -8,7 +8,8 @@ from ..programs.arrays import diagonal
 from ..programs.products import TRIANGULAR
 from .driver import Method, Task, apply
 from .identities import InPlace, squared
-from .tables import TabledSeries
+from .pairs import exponential_in_pairs
+from .tables import TabledSeries, read_table
 
 
 def expm(A: Any) -> np.ndarray:
@@ -50,6 +51,9 @@ def expm(A: Any) -> np.ndarray:
 
 
 def _finish(task: Task) -> np.ndarray:
+    if task.needs_pairs:
+        last_rung = read_table(EXP.series.name)[-1]
+        return exponential_in_pairs(task.matrix * task.scale, last_rung, task.steps)
     excess = task.program(task.matrix, task.square, task.scale, task.structure)  # e^X − I
     if task.structure in TRIANGULAR:
         return _square_triangular(excess, task)

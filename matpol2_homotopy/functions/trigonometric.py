@@ -103,7 +103,7 @@ def cosm(A: Any) -> np.ndarray:
 
 def _finish(task: Task, cosine: bool) -> np.ndarray:
     small = task.matrix.shape[-1] <= EXACT_UP_TO
-    if task.steps + cosine > (MAX_STEPS_SMALL if small else _MAX_STEPS_LARGE):
+    if task.needs_pairs or task.steps + cosine > (MAX_STEPS_SMALL if small else _MAX_STEPS_LARGE):
         return _from_exponentials(task.matrix, task, cosine)
     x, loss = _sine(task)
     if cosine:
