@@ -10,13 +10,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numba
 import numpy as np
-from numba.core import config
-from numba.core.errors import TypingError
 from numba.extending import overload
-from numba.np.numpy_support import as_dtype
 
 from .base.errors import InputError
-from .base.jit import tagged
+from .base.jit import COMPILES, tagged
 from .functions.driver import WIDENED_UP_TO, as_matrices
 from .functions.expm import expm as plain_expm
 from .functions.norms import EXACT_UP_TO
@@ -102,11 +99,12 @@ def evaluator(scheme: "Scheme") -> Callable[..., np.ndarray]:
     kernel = _Kernel(evaluate, (table,), partial(scheme, check=False), scheme.is_real)
 
     def polynomial(A: Any, check: bool = True) -> np.ndarray:
-        """The scheme's polynomial at a matrix, or at each in a stack."""
+        """Return the scheme's polynomial at a matrix, or at each in a stack."""
         if not check:
             return kernel.call(A)
-        value = kernel.call(a := as_matrices(A))
-        scheme.checker.report(scheme.checker.examine(a, value))
+        matrices = as_matrices(A)
+        value = kernel.call(matrices)
+        scheme.checker.report(scheme.checker.examine(matrices, value))
         return value
 
     overload(polynomial, strict=False)(lambda A, check=False: kernel.for_numba(A, polynomial))
@@ -114,67 +112,98 @@ def evaluator(scheme: "Scheme") -> Callable[..., np.ndarray]:
 
 
 class _Types(NamedTuple):
+    """How a kernel treats arrays of one type."""
+
     result: np.dtype
-    #: The kernels work in double precision, on one part or on a real and an imaginary one.
+    #: The kernels work in double precision.
     working: np.dtype
+    #: The doubles in a number: 1 if it is real, and 2 if complex.
     parts: int
     #: The largest number that the result holds.
     limit: float
     #: Past this order the plain function gains by estimating norms, or by single precision.
-    largest: int
+    largest_order: int
+
+
+def _types_for(given: np.dtype, has_real_weights: bool) -> _Types:
+    result = np.result_type(given, np.float32 if has_real_weights else np.complex64)
+    working = np.promote_types(result, float)
+    return _Types(
+        result=result,
+        working=working,
+        parts=2 if working.kind == "c" else 1,
+        limit=float(np.finfo(result).max),
+        largest_order=EXACT_UP_TO if result == working else WIDENED_UP_TO,
+    )
 
 
 class _Kernel:
-    """A function that works in place on a flat stack, and what it takes to call it on any array."""
+    """A function that works in place on a flat stack, and what it takes to call it on any array.
+
+    It is called as `function(stack, n, parts, limit, *tables)`, and returns whether all results are
+    within the limit. What it does not take, or cannot finish, goes to the function `plain`.
+    """
 
     def __init__(
         self,
         function: Callable[..., bool],
         tables: tuple[np.ndarray, ...],
         plain: Callable[[np.ndarray], np.ndarray],
-        is_real: bool,
+        has_real_weights: bool,
+        smallest_order: int = 1,
     ) -> None:
-        self._function, self._tables, self._plain = function, tables, plain
-        self._types = {}
-        for given in map(np.dtype, "fdFD"):
-            result = np.result_type(given, np.float32 if is_real else np.complex64)
-            working, limit = np.promote_types(result, float), float(np.finfo(result).max)
-            largest = (EXACT_UP_TO if result == working else WIDENED_UP_TO) * (
-                not config.DISABLE_JIT
-            )
-            self._types[given] = _Types(result, working, working.itemsize // 8, limit, largest)
+        self._function = function
+        self._tables = tables
+        self._plain = plain
+        self._smallest_order = smallest_order
+        self._types = {
+            given: _types_for(given, has_real_weights) for given in map(np.dtype, "fdFD")
+        }
 
     def call(self, A: Any) -> np.ndarray:
+        """Return the value at whatever a user passes from Python."""
         # Reading the argument in full would take as long as a small exponential.
-        types = type(A) is np.ndarray and A.ndim > 1 and self._types.get(A.dtype)
-        if not types or (n := A.shape[-1]) != A.shape[-2]:
+        is_ready = type(A) is np.ndarray and A.ndim > 1 and A.dtype in self._types
+        if not is_ready or A.shape[-1] != A.shape[-2]:
             return self.call(as_matrices(A))
-        result, working, parts, limit, largest = types
-        if n > EXACT_UP_TO and A.ndim > 2 and A.size:  # together, they may round differently
-            return np.array([self.call(member) for member in A])
-        if not 1 < n <= largest:
-            return self._plain(A)
-        values = A.astype(working, "C")
-        flat = values.ravel().view(float) if parts == 2 else values.ravel()
-        if not self._function(flat, n, parts, limit, *self._tables):
-            lost = ~(abs(values.view(float)) <= limit).all(axis=(-2, -1))
-            lost &= np.isfinite(A).all(axis=(-2, -1))
-            for index in map(tuple, np.argwhere(lost)):
-                values[index] = self._plain(A[index])
-        return values if result == working else values.astype(result)
+        n = A.shape[-1]
+        types = self._types[A.dtype]
+        if not (COMPILES and self._smallest_order <= n <= types.largest_order):
+            return self._call_plain(A)
+
+        values = A.astype(types.working, "C")
+        flat = values.ravel().view(float) if types.parts == 2 else values.ravel()
+        if not self._function(flat, n, types.parts, types.limit, *self._tables):
+            self._redo_overflows(A, values, types.limit)
+        return values if types.result == types.working else values.astype(types.result)
+
+    def _call_plain(self, A: np.ndarray) -> np.ndarray:
+        may_round_differently_in_a_stack = A.shape[-1] > EXACT_UP_TO or not COMPILES
+        if may_round_differently_in_a_stack and A.ndim > 2 and A.size:
+            return np.array([self._call_plain(member) for member in A])
+        return self._plain(A)
+
+    def _redo_overflows(self, A: np.ndarray, values: np.ndarray, limit: float) -> None:
+        """Give each finite matrix whose value is past the limit that of the plain function."""
+        fits = (abs(values.view(float)) <= limit).all(axis=(-2, -1))
+        is_finite = np.isfinite(A).all(axis=(-2, -1))
+        for index in map(tuple, np.argwhere(is_finite & ~fits)):
+            values[index] = self._plain(A[index])
 
     def for_numba(self, A: Any, in_python: Callable[[Any, bool], Any]) -> Callable[..., Any]:
-        """The same call for Numba to compile, given the type of A, and a way back to Python."""
+        """Return the call for Numba to compile, given its type of A, and a way back to Python."""
         numbers = numba.types.Number, numba.types.Boolean
         if not (isinstance(A, numba.types.Array) and A.ndim > 1 and isinstance(A.dtype, numbers)):
-            raise TypingError(f"the matrix must be an array of numbers (..., n, n), not {A}")
-        function, tables = self._function, self._tables
-        result, working, parts, limit, largest = self._types[floating(as_dtype(A.dtype))]
+            raise numba.TypingError(f"the matrix must be an array of numbers (..., n, n), not {A}")
+        # Compiled code can read these from its closure, but not from an object.
+        function = self._function
+        tables = self._tables
+        result, working, parts, limit, largest_order = self._types[floating(np.dtype(A.dtype.name))]
         returned = numba.types.Array(numba.from_dtype(result), A.ndim, "C")
 
         def call(A: Any, check: bool = False) -> np.ndarray:
             n = A.shape[-1]
-            if 0 < n <= largest and n == A.shape[-2] and not check:
+            if 0 < n <= largest_order and n == A.shape[-2] and not check:
                 values = np.empty(A.shape, working)
                 flat = values.reshape(-1)
                 for i, entry in enumerate(A.flat):
@@ -189,10 +218,10 @@ class _Kernel:
 
 
 def _plain_expm(A: np.ndarray) -> np.ndarray:
-    """With a short cut for order 1, which makes up for the way here."""
+    """Return the plain function's value, by a short cut at order 1 to make up for the way here."""
     is_safe_scalar = A.shape[-1] == 1 and abs(A).max(initial=0) < 80  # in single precision too
     return np.exp(A) if is_safe_scalar else plain_expm(A)
 
 
-_EXPM = _Kernel(exponentiate, (), _plain_expm, True)
+_EXPM = _Kernel(exponentiate, (), _plain_expm, has_real_weights=True, smallest_order=2)
 overload(expm, strict=False)(lambda A: _EXPM.for_numba(A, lambda A, _: expm(A)))

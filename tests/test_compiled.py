@@ -8,10 +8,13 @@ import numba
 import numpy as np
 import pytest
 import test_expm
+from numba.extending import get_cython_function_address
+from scipy.linalg import cython_blas
 from support import U, horner, planned, relative_error
 from test_expm import truth
 
 from matpol2_homotopy import InputError, compiled, expm
+from matpol2_homotopy.kernels import blas
 
 #: Alone in the vectors' rows or in lanes, by BLAS, and left to the plain function.
 ORDERS = [1, 2, 3, 4, 7, 10, 11, 33, 101]
@@ -160,6 +163,14 @@ def test_an_evaluator_gives_the_polynomial(source, dtype):
         assert relative_error(p(matrix), scheme(matrix)) < 10 * np.finfo(dtype).eps
 
 
+@pytest.mark.parametrize("dtype", "fdFD")
+@pytest.mark.parametrize("n", [1, 2, 11, 33])
+def test_an_evaluator_gives_a_member_the_bits_that_it_would_get_alone(n, dtype):
+    p = compiled.evaluator(planned("exp", 12))
+    stack = random((37, n, n), dtype)
+    np.testing.assert_array_equal(p(stack, check=False), [p(x, check=False) for x in stack])
+
+
 def test_an_evaluator_warns_where_its_scheme_does():
     scheme = planned("1/sqrt(x)", interval=(0.5, 20), tolerance=1e-10)
     p, good = compiled.evaluator(scheme), np.array([[2.0, 1], [1, 3]])
@@ -248,6 +259,72 @@ def test_a_users_parallel_function_can_be_cached(tmp_path):
 def test_it_works_with_compilation_switched_off():
     program = "from matpol2_homotopy import compiled; print(compiled.expm([[0, 2], [0, 0]])[0])"
     assert run_python("-c", program, NUMBA_DISABLE_JIT="1") == "[1. 2.]\n"
+
+
+@pytest.mark.slow
+def test_a_chain_says_that_it_needs_compilation():
+    arguments = "solve", "exp", "--degree", "12", "--chain", "1,2,3,6,12"
+    done = subprocess.run(
+        [sys.executable, "-m", "matpol2_homotopy", *arguments],
+        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 1
+    assert "unset NUMBA_DISABLE_JIT" in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+OTHER_BLAS = """
+import ctypes, sys
+import numpy as np, scipy.linalg
+from scipy.linalg import cython_blas
+
+calls = []
+
+@ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 13)
+def dgemm(*arguments):
+    integers = {ctypes.c_int64.from_address(arguments[k]).value for k in (2, 3, 4, 7, 9, 12)}
+    calls.append(integers)
+    matrix = ctypes.c_double * 144
+    a, b, c = (np.frombuffer(matrix.from_address(arguments[k])) for k in (6, 8, 11))
+    beta = ctypes.c_double.from_address(arguments[10]).value
+    c[:] = (b.reshape(12, 12) @ a.reshape(12, 12)).ravel() + (beta * c if beta else 0)
+
+name = repr(cython_blas.__pyx_capi__["dgemm"]).split('"')[1].replace("int *", sys.argv[1]).encode()
+new = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, ctypes.c_char_p, ctypes.c_void_p)
+cython_blas.__pyx_capi__["dgemm"] = new(("PyCapsule_New", ctypes.pythonapi))(dgemm, name, None)
+
+from matpol2_homotopy import compiled
+
+a = np.random.default_rng(0).normal(size=(12, 12, 2)) @ [1, 1j]
+np.testing.assert_allclose(compiled.expm(a), scipy.linalg.expm(a), atol=1e-11)
+print(set().union(*calls))
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("integer", "passed"), [("int64_t *", "{12}"), ("size_t", "set()")])
+def test_a_blas_of_64_bits_is_used_and_an_unknown_one_is_not(integer, passed):
+    assert run_python("-c", OTHER_BLAS, integer).strip() == passed
+
+
+def test_the_installed_blas_is_used():
+    assert blas._address_of_dgemm() == get_cython_function_address(cython_blas.__name__, "dgemm")
+
+
+WITHOUT_PRIVATE_NAMES = """
+import numba
+numba.njit(lambda: 0)()  # Numba's own modules import the names first
+del numba.core.caching.FunctionCache, numba.core.cpu.CPUTargetOptions
+from matpol2_homotopy import compiled, plan
+print(compiled.evaluator(plan([1, 2, 3]))([[1, 1], [0, 1]])[0])
+"""
+
+
+@pytest.mark.slow
+def test_the_kernels_do_without_numbas_private_names():
+    assert run_python("-c", WITHOUT_PRIVATE_NAMES) == "[6. 8.]\n"
 
 
 @pytest.mark.slow

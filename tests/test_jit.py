@@ -84,6 +84,21 @@ def test_a_cache_that_cannot_be_written_is_done_without(folder, monkeypatch):
     assert not compile_double()
 
 
+@pytest.mark.parametrize(
+    "name",
+    [
+        "FunctionCache",
+        "Cache._index_key",
+        "CompileResultCacheImpl.reduce",
+        "CompileResultCacheImpl.rebuild",
+    ],
+)
+def test_a_private_name_that_numba_has_dropped_costs_only_the_cache(name, folder, monkeypatch):
+    monkeypatch.delattr(f"numba.core.caching.{name}")
+    compile_double()
+    assert not compile_double()
+
+
 def test_other_options_do_not_share_an_entry(folder):
     def divide(x):
         return 1.0 / x

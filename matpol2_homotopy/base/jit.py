@@ -3,6 +3,9 @@
 Numba's own cache looks at the file that defines a function, but not at those of its callees,
 classes and constants, and it trusts what it reads. Here an entry counts only if its checksum, which
 covers the whole package too, is right. Anything else is compiled again.
+
+That takes parts of Numba which are private, and all uses of them are in this file. If one is gone
+or has changed, each process compiles for itself.
 """
 
 import hashlib
@@ -17,28 +20,41 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
-from numba.core.serialize import dumps
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+#: Whether Numba compiles at all. With NUMBA_DISABLE_JIT=1, it leaves a function to Python.
+COMPILES = not numba.config.DISABLE_JIT
+
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+
 
 def jit(**options: Any) -> Callable[[F], F]:
-    """`numba.njit(**options)`, cached. The result can be called from other compiled code."""
+    """Return `numba.njit(**options)` with the cache. Other compiled code can call its result."""
     # Unless they are set, Numba takes these from the first caller, and the cache would keep them.
     options = {"fastmath": False, "forceinline": False} | options
 
     def decorate(function: F) -> F:
         dispatcher = numba.njit(**options)(tagged(function))
-        with suppress(RuntimeError, OSError):  # there is no folder to write to
-            dispatcher._cache = _CheckedCache(function, options)
+        with suppress(Exception):  # there is no folder to write to, or Numba has changed
+            dispatcher._cache = _CheckedCache(function, options, dispatcher._cache)
         return dispatcher
 
     return decorate
 
 
+def without_wrappers() -> dict[str, bool]:
+    """Return the options, if Numba has them, that leave out a function's way in from Python."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    names = "no_cpython_wrapper", "no_cfunc_wrapper"
+    return {name: True for name in names if hasattr(CPUTargetOptions, name)}
+
+
 def tagged(function: Any, data: bytes = b"") -> Any:
-    """A copy whose name tells this state of the package, and the data, from any other.
+    """Return a copy whose name tells this state of the package, and the data, from any other.
 
     Numba links by name, and a user's cached function brings its own copies of its callees.
     """
@@ -52,7 +68,7 @@ def tagged(function: Any, data: bytes = b"") -> Any:
 
 @cache
 def _fingerprint() -> bytes:
-    """A digest of every source and table of the package, and of what compiles them."""
+    """Return a digest of every source and table of the package, and of what compiles them."""
     digest = hashlib.sha256(f"{numba.__version__} {np.__version__}".encode())
     entries = [files(__name__.partition(".")[0])]
     while entries:
@@ -64,13 +80,51 @@ def _fingerprint() -> bytes:
     return digest.digest()
 
 
-class _CheckedCache(FunctionCache):
-    """One file for each signature, in Numba's folder. With no index, writers need no lock."""
+class _CheckedCache:
+    """A function's cache, with one file for each signature in Numba's folder.
 
-    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
-        super().__init__(function)
+    With no index, writers need no lock. Whatever goes wrong in loading or saving is a miss.
+    """
+
+    def __init__(
+        self, function: Callable[..., Any], options: dict[str, Any], null_cache: Any
+    ) -> None:
+        from numba.core.caching import FunctionCache
+
+        self._null_cache = null_cache
+        numbas_cache = FunctionCache(function)
+        self.cache_path = numbas_cache.cache_path
+        self._index_key = numbas_cache._index_key
+        self._impl = numbas_cache._impl
+        # The order of a set differs from one process to the next.
         self._options = {k: sorted(v) if isinstance(v, set) else v for k, v in options.items()}
         self._sources = _fingerprint() + repr(self._impl.locator.get_source_stamp()).encode()
+
+    def __getattr__(self, name: str) -> Any:
+        """Leave whatever else Numba asks for to its cache that keeps nothing."""
+        return getattr(self._null_cache, name)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Return the compiled function for a signature, or None if it must be compiled."""
+        with suppress(Exception):
+            context.refresh()
+            content = self._path(signature, context.codegen()).read_bytes()
+            checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+            if checksum == self._checksum(payload):
+                saved_signature, code = pickle.loads(payload)
+                if saved_signature == signature:  # two types may print alike
+                    return self._impl.rebuild(context, code)
+        return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        """Keep a compiled function, if that can be done."""
+        with suppress(Exception):
+            from numba.core.serialize import dumps
+
+            if self._impl.check_cachable(result):
+                payload = dumps((signature, self._impl.reduce(result)))
+                self._impl.locator.ensure_cache_path()
+                self._path(signature, result.codegen).write_bytes(self._checksum(payload) + payload)
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         key = repr((self._index_key(signature, codegen), self._options))
@@ -79,20 +133,3 @@ class _CheckedCache(FunctionCache):
 
     def _checksum(self, payload: bytes) -> bytes:
         return hashlib.sha256(self._sources + payload).digest()
-
-    def _load_overload(self, signature: Any, context: Any) -> Any:
-        with suppress(OSError):
-            content = self._path(signature, context.codegen()).read_bytes()
-            checksum, payload = content[:32], content[32:]
-            if checksum == self._checksum(payload):
-                saved_signature, code = pickle.loads(payload)
-                if saved_signature == signature:  # two types may print alike
-                    return self._impl.rebuild(context, code)
-        return None
-
-    def _save_overload(self, signature: Any, result: Any) -> None:
-        if self._impl.check_cachable(result):
-            payload = dumps((signature, self._impl.reduce(result)))
-            with suppress(OSError):
-                self._impl.locator.ensure_cache_path()
-                self._path(signature, result.codegen).write_bytes(self._checksum(payload) + payload)

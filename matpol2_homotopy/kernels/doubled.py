@@ -15,7 +15,8 @@ import numpy as np
 
 from ..algebra.tape import ONE, Summand, Tape
 from ..arithmetic.double_double import high_and_low
-from ..base.jit import jit
+from ..base.errors import SolverError
+from ..base.jit import COMPILES, jit
 from .pairs import Pair, add_product, two_sum
 from .primitives import Pointer, inline, inner, shifted, start_of
 from .vectors import Vectors, fma, sqrt, store
@@ -66,6 +67,8 @@ class DoubledTape:
     def __init__(
         self, tape: Tape, inputs: Sequence[str], outputs: Sequence[int], fine: Sequence[int] = ()
     ) -> None:
+        if not COMPILES:
+            raise SolverError("a chain is solved in compiled code only; unset NUMBA_DISABLE_JIT")
         used = {slot: tape.slots[slot] for slot in tape.used(outputs)}
         constants = {slot: x for slot, x in used.items() if isinstance(x, Fraction)}
         cells = {slot: cell for cell, slot in enumerate([*constants, *map(tape.input, inputs)])}

@@ -14,7 +14,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import lower_builtin, type_callable
 
-from ..base.jit import jit
+from ..base.jit import jit, without_wrappers
 
 Builder: TypeAlias = ir.IRBuilder
 #: A value in LLVM's code, as a primitive sees its arguments.
@@ -28,7 +28,7 @@ POINTER = types.CPointer(types.float64)
 #: Gives Numba's usual integer. For a literal one, it would compile a callee once for each value.
 as_index = cast(Callable[[int], int], np.intp)
 
-_internal = partial(jit, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_internal = partial(jit, error_model="numpy", **without_wrappers())
 #: Compiles a function that only compiled code calls. With no way in from Python, that is sooner.
 inner = _internal()
 #: The same, for a function that is copied into its callers.
