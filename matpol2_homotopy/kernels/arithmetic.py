@@ -53,10 +53,33 @@ def _multiply_add_pairs(x: Pair, y: Pair, z: Pair) -> Pair:
 @inline
 def multiply(frame: Frame, z: int, x: int, y: int) -> None:
     """Set z = x·y. The place z must be neither of the others."""
+    if frame.tangent:
+        _multiply_tangents(frame, node(frame, z), node(frame, x), node(frame, y))
+    multiply_values(frame, z, x, y)
+
+
+@inline
+def multiply_values(frame: Frame, z: int, x: int, y: int) -> None:
+    """Do the same, but leave out the tangents."""
+    _multiply_at(frame, node(frame, z), node(frame, x), node(frame, y))
+
+
+@inner
+def _multiply_tangents(frame: Frame, z: Pointer, x: Pointer, y: Pointer) -> None:
+    """Set z′ = x′·y + x·y′. The planes of z's value serve as work space."""
+    z_tangent = shifted(z, frame.tangent)
+    _multiply_at(frame, z, shifted(x, frame.tangent), y)
+    _multiply_at(frame, z_tangent, x, shifted(y, frame.tangent))
+    for i in range(0, frame.tangent, WIDTH):
+        store(z_tangent, i, load(z, i) + load(z_tangent, i))
+
+
+@inline
+def _multiply_at(frame: Frame, z: Pointer, x: Pointer, y: Pointer) -> None:
     if frame.n <= _UNROLLED_UP_TO and frame.lanes > 1 and frame.parts == 1 and not frame.low:
-        _multiply_tiny(node(frame, z), node(frame, x), node(frame, y), frame.n)
+        _multiply_tiny(z, x, y, frame.n)
     else:
-        _multiply_matrices(frame, node(frame, z), node(frame, x), node(frame, y))
+        _multiply_matrices(frame, z, x, y)
 
 
 @inner

@@ -55,6 +55,8 @@ class Numbers(Enum):
     DOUBLES = 0
     #: The sum of a high and a low double, for matrices whose products cancel.
     PAIRS = 1
+    #: A value and a tangent, x + εx′ with ε² = 0. So each node carries its derivative.
+    JETS = 2
 
 
 class Frame(NamedTuple):
@@ -78,6 +80,8 @@ class Frame(NamedTuple):
     length: int
     #: How far after each high double its low one lies; 0 unless the numbers are pairs.
     low: int
+    #: How far into a node the planes of its tangent start; 0 unless the numbers are jets.
+    tangent: int
 
 
 @inline
@@ -95,12 +99,14 @@ def new_frame(
     is_for_blas = n > LANES_UP_TO and numbers != Numbers.PAIRS
     pitch = n if is_for_blas else _round_up(n * lanes, WIDTH)
     size = _round_up(n * pitch, WIDTH)
-    length = parts * size
+    tangent = parts * size if numbers == Numbers.JETS else 0
+    length = parts * size + tangent
     low = places * length if numbers == Numbers.PAIRS else 0
 
-    memory = np.empty(places * length + low + WIDTH)
+    # One vector is for the alignment, and one lets the last row be read in whole vectors.
+    memory = np.empty(places * length + low + 2 * WIDTH)
     data = pointer_to(_round_up(as_index(memory.ctypes.data), _CACHE_LINE))
-    frame = Frame(data, n, parts, lanes, pitch, size, length, low)
+    frame = Frame(data, n, parts, lanes, pitch, size, length, low, tangent)
     for offset in range(0, (INPUT + 1) * length, WIDTH):
         store(data, offset, splat(0.0))
         store(data, offset + low, splat(0.0))
@@ -126,6 +132,15 @@ def offset_of(frame: Frame, i: int, j: int) -> int:
 def load_each(x: Pointer, offset: int, lanes: int) -> Vector:
     """Return the number at an offset, for each matrix of a frame with so many lanes."""
     return splat(x[offset]) if lanes == 1 else load(x, offset)
+
+
+@inline
+def store_each(x: Pointer, offset: int, lanes: int, value: Vector) -> None:
+    """Write a number for each matrix, which is the reverse of `load_each`."""
+    if lanes == 1:
+        x[offset] = value[0]
+    else:
+        store(x, offset, value)
 
 
 @inline

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..functions.tables import TabledSeries, ladder, read_table
 from ..programs.arrays import precision_of
-from .arithmetic import add, multiply
+from .arithmetic import add, multiply, multiply_values
 from .frames import INPUT, LANES_UP_TO, ZERO, Frame, all_if, splat, sum_of_squares
 from .primitives import Pointer, inline, inner, start_of
 from .programs import instructions, read_only, run
@@ -77,8 +77,8 @@ def find_reach(frame: Frame, rungs: Rungs) -> Vector:
     may_gain = splat(rungs.reach[rungs.top + 2]) < reach
     if not some(may_gain):
         return reach
-    multiply(frame, _SPARE, SQUARE, SQUARE)
-    multiply(frame, SCALED, SQUARE, _SPARE)
+    multiply_values(frame, _SPARE, SQUARE, SQUARE)
+    multiply_values(frame, SCALED, SQUARE, _SPARE)
     by_fourth = _least_reach(frame, _SPARE, reaches, start_of(rungs.limits[1]))
     by_sixth = _least_reach(frame, SCALED, reaches, start_of(rungs.limits[2]))
     refined = where(by_fourth < by_sixth, by_sixth, by_fourth)
@@ -104,9 +104,10 @@ def cheapest_rung(frame: Frame, rungs: Rungs, reach: Vector) -> int:
     """Return the first scheme with this reach, or else the last.
 
     Lanes share a scheme. So a small matrix always takes the last, whatever its neighbours need.
+    So does a jet: a low degree is exact where a power of A vanishes, but its derivative is not.
     """
     rung = rungs.top
-    if frame.n > LANES_UP_TO:
+    if frame.n > LANES_UP_TO and not frame.tangent:
         while rung > 0 and reach[0] <= rungs.reach[rung - 1]:
             rung -= 1
     return rung
