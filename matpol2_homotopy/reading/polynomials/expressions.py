@@ -15,7 +15,7 @@ from ...base.errors import InputError
 from ...base.limits import check_size
 from ...polynomials.polynomial import Polynomial
 from .formula import PIECEWISE, Formula, evaluate
-from .taylor import FractionalPower, Irrational, Laurent, Ring, TooFewBits, TooFewTerms
+from .taylor import Coefficient, FractionalPower, Irrational, Laurent, Ring, TooFewBits, TooFewTerms
 from .tree import Tree
 
 _RESTARTS = 8
@@ -68,7 +68,7 @@ def _expanded(
     raise InputError("its coefficients cancel too much to be computed; simplify it")
 
 
-def _coefficients(tree: Tree, degree: int | None, ring: Ring, side: int) -> list[Exact]:
+def _coefficients(tree: Tree, degree: int | None, ring: Ring, side: int) -> list[Coefficient]:
     """Expand in t, where x = t^root, and start again whenever the root or the length is too small.
 
     For cos(sqrt(x)), the square root asks for x = t². The series of cos t then has only even terms,
@@ -93,7 +93,8 @@ def _coefficients(tree: Tree, degree: int | None, ring: Ring, side: int) -> list
             if series.valuation < 0 or any(k % root for k in series.terms):
                 break
             last = max(series.terms, default=0) // root if degree is None else degree
-            return [series.terms.get(root * k, ring.number(0)) for k in range(last + 1)]
+            zero: Coefficient = ring.number(0)
+            return [series.terms.get(root * k, zero) for k in range(last + 1)]
     raise InputError("it has no Taylor series at x = 0")
 
 
