@@ -9,8 +9,9 @@ nav:
       - plan.md
       - chebyshev.md
       - deep.md
-      - functions.md
       - structure.md
+  - Matrix functions:
+      - functions.md
       - compiled.md
       - tensors.md
   - Listing every scheme:
