@@ -20,7 +20,7 @@ from matpol2_homotopy import InputError, export
 from matpol2_homotopy.arithmetic.balls import working_precision
 from matpol2_homotopy.files.storage import checksum, from_json, to_json
 from matpol2_homotopy.polynomials.bases import BasisSeries
-from matpol2_homotopy.polynomials.enclosures import Ring
+from matpol2_homotopy.polynomials.enclosures import LaurentRing
 from matpol2_homotopy.polynomials.piecewise import Patch, PiecewiseFit
 from matpol2_homotopy.schemes.free import free_form, free_scheme
 
@@ -89,7 +89,7 @@ def test_an_enclosure_of_few_bits_holds_the_exact_product(seed):
     terms += [terms[0][::-1] / 1000]
     truth = chebyshev.chebadd(chebyshev.chebmul(chebyshev.chebmul(*terms), terms[0]), terms[1])
     with working_precision(64):
-        first, second = (Ring(bits=16).chebyshev(list(x)) for x in terms)
+        first, second = (LaurentRing(bits=16).chebyshev(list(x)) for x in terms)
         enclosure = first * second * first + second
         mantissas, unit = enclosure.floats()
     miss = abs(chebyshev.chebsub(truth.astype(float), mantissas * float(unit))).sum()

@@ -22,7 +22,7 @@ from .form import Form
 from .listing import html_table
 from .measures.check import Check
 from .measures.expansion import digits_matched, error_from_digits, within_rounding
-from .measures.free import Expansion, FreeTarget, free_polynomial
+from .measures.free import FreeTarget, ProgramPolynomial, free_polynomial
 from .measures.free_check import FreeCheck
 from .measures.growth import growth
 from .measures.interval import Target
@@ -266,7 +266,11 @@ class Scheme:
     def _target(self) -> Target | FreeTarget | None:
         """What it is measured against by its values; None if by its coefficients."""
         expansion = self.polynomial.unexpanded
-        if isinstance(expansion, Expansion) and self.approximation and self.approximation.reference:
+        if (
+            isinstance(expansion, ProgramPolynomial)
+            and self.approximation
+            and self.approximation.reference
+        ):
             return FreeTarget(expansion, self.approximation.reference)
         if self.interval:
             return Target(self.polynomial.chebyshev(self.interval), self.interval)

@@ -41,7 +41,7 @@ _YARDSTICKS = 3
 
 
 @dataclass(frozen=True)
-class Expansion(Unexpanded):
+class ProgramPolynomial(Unexpanded):
     """The polynomial that a program computes with these weights."""
 
     program: Program
@@ -69,7 +69,7 @@ class Expansion(Unexpanded):
 
     def __reduce__(self) -> tuple[object, ...]:
         """Leave out the `powers`, which may be long."""
-        return Expansion, (self.program, self.weights)
+        return ProgramPolynomial, (self.program, self.weights)
 
 
 def free_polynomial(
@@ -85,7 +85,9 @@ def free_polynomial(
     if terms * degree > _MOST_TERM_WORK or len(program.steps) * degree > _MOST_STEP_WORK:
         raise InputError(f"its program is too long to be measured at degree {degree}")
     fit = proved_approximation(program, weights, reference, tolerance)
-    return Polynomial(Expansion(program, weights), reference.name, notes=notes, approximation=fit)
+    return Polynomial(
+        ProgramPolynomial(program, weights), reference.name, notes=notes, approximation=fit
+    )
 
 
 class FreeTarget:
@@ -95,14 +97,14 @@ class FreeTarget:
     value at each point if the error is relative. A disc is sampled on its rim.
     """
 
-    def __init__(self, expansion: Expansion, reference: Reference) -> None:
+    def __init__(self, expansion: ProgramPolynomial, reference: Reference) -> None:
         self._expansion = expansion
         self._reference = reference
         self._unit = 1.0 if reference.relative else reference.size
 
     def rounding_bound(self, program: Program, weights: Sequence[Exact]) -> float:
         """Return the first-order bound on the error of running it, in units of roundoff."""
-        is_own = Expansion(program, tuple(weights)) == self._expansion
+        is_own = ProgramPolynomial(program, tuple(weights)) == self._expansion
         roundings = self._own_roundings if is_own else self._roundings(program, weights)
         return float(roundings.effects.sum()) / self._unit
 

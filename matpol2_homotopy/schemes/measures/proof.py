@@ -1,7 +1,7 @@
 """A proved bound on the distance between a program and a function, with no exact expansion.
 
 The function's reference q is far closer to it than the program P is, and its error is known. So
-it is enough to bound P − q. That difference is formed in an `Enclosure`, which accounts for every
+it is enough to bound P − q. That difference is formed in a `LaurentBall`, which accounts for every
 rounding, and only then rounded to doubles: they are accurate beside the difference itself.
 
 On a disc the bound is Σ|d_k| r^k, which holds for any matrix in any submultiplicative norm. On an
@@ -21,7 +21,7 @@ from flint import arb
 from ...arithmetic.balls import working_precision
 from ...arithmetic.exact import Exact
 from ...polynomials.cosines import extrema, spread, values_at_extrema
-from ...polynomials.enclosures import Enclosure, Ring
+from ...polynomials.enclosures import LaurentBall, LaurentRing
 from ...polynomials.piecewise import DiscFit, Patch, PiecewiseFit, Reference
 from ...polynomials.polynomial import Approximation
 from ...programs.program import Program
@@ -57,7 +57,7 @@ def proved_approximation(
     program: Program, weights: Sequence[Exact], reference: Reference, tolerance: float | None
 ) -> Approximation:
     """Return the program's error as a fit. It is a bound if the reference's own error is one."""
-    ring = Ring(_BITS[0])
+    ring = LaurentRing(_BITS[0])
     with working_precision(64), np.errstate(all="ignore"):
         if isinstance(reference, DiscFit):
             parts = [_on_disc(ring, program, weights, reference)]
@@ -76,12 +76,14 @@ def proved_approximation(
     )
 
 
-def _on_disc(ring: Ring, program: Program, weights: Sequence[Exact], fit: DiscFit) -> _Errors:
+def _on_disc(
+    ring: LaurentRing, program: Program, weights: Sequence[Exact], fit: DiscFit
+) -> _Errors:
     radius = Fraction(fit.radius)
     size = fit.least if fit.relative else fit.size
     terms = [a * radius**k for k, a in enumerate(fit.coefficients)]
 
-    def miss() -> Enclosure:
+    def miss() -> LaurentBall:
         return _run(program, weights, ring.taylor([Fraction(0), radius])) + -ring.taylor(terms)
 
     difference = _difference(ring, miss, fit.error, size)
@@ -92,11 +94,11 @@ def _on_disc(ring: Ring, program: Program, weights: Sequence[Exact], fit: DiscFi
 
 
 def _on_patch(
-    ring: Ring, program: Program, weights: Sequence[Exact], fit: PiecewiseFit, patch: Patch
+    ring: LaurentRing, program: Program, weights: Sequence[Exact], fit: PiecewiseFit, patch: Patch
 ) -> _Errors:
     low, high = patch.series.domain
 
-    def miss() -> Enclosure:
+    def miss() -> LaurentBall:
         argument = ring.chebyshev([(low + high) / 2, (high - low) / 2])
         return _run(program, weights, argument) + -ring.chebyshev(patch.series.coefficients)
 
@@ -115,14 +117,14 @@ def _on_patch(
     return _Errors(errors.max(), points[::-1], curve[::-1])
 
 
-def _run(program: Program, weights: Sequence[Exact], argument: Enclosure) -> Enclosure:
+def _run(program: Program, weights: Sequence[Exact], argument: LaurentBall) -> LaurentBall:
     ring = argument.ring
     scalars = [ring.taylor([weight]) for weight in weights]
     return program.run(scalars, argument, ring.taylor([Fraction(1)]))
 
 
 def _difference(
-    ring: Ring, enclose: Callable[[], Enclosure], reference_error: float, size: float
+    ring: LaurentRing, enclose: Callable[[], LaurentBall], reference_error: float, size: float
 ) -> _Difference:
     """Return P − q, enclosed at the first precision at which more bits would gain nothing."""
     for bits in _BITS:

@@ -54,7 +54,11 @@ class Roundings(NamedTuple):
 
     def joined(self, other: "Roundings") -> "Roundings":
         """Return the suprema over the pairs of both."""
-        return Roundings(*map(np.maximum, self, other))
+        return Roundings(
+            np.maximum(self.sizes, other.sizes),
+            np.maximum(self.reaches, other.reaches),
+            np.maximum(self.argument_reach, other.argument_reach),
+        )
 
 
 def rounding_effects(program: Program, weights: Sequence[Exact], interval: Interval) -> np.ndarray:
