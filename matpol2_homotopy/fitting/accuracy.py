@@ -1,7 +1,8 @@
 """What a fit is asked for: a degree or a tolerance."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 from ..arithmetic.ieee import FORMATS, Precision
 from ..base.errors import InputError
@@ -44,7 +45,7 @@ class Accuracy:
             raise InputError(
                 f"the tolerance must be at least {_LEAST_TOLERANCE:g}, not {self.requested:g}"
             )
-        needed = math.ceil(3 - math.log10(self.requested))
+        needed = digits_for(self.requested)
         if self.digits < needed:
             raise InputError(f"a tolerance of {self.requested:g} needs --digits {needed} or more")
 
@@ -55,10 +56,37 @@ class Accuracy:
             return FORMATS[self.precision].unit_roundoff
         return self.requested
 
+    def to_within(self, tolerance: float) -> Self:
+        """Return the same with another tolerance, and with the digits that this needs."""
+        tolerance = max(tolerance, _LEAST_TOLERANCE)
+        digits = max(self.digits, digits_for(tolerance))
+        return replace(self, degree=None, requested=tolerance, digits=digits)
 
-def shortfall(tolerance: float, error: float) -> str:
-    """Return the refusal of a tolerance, given the error that the highest degree leaves."""
+
+def digits_for(tolerance: float) -> int:
+    """Return the digits whose rounding is a small part of that tolerance."""
+    return math.ceil(3 - math.log10(tolerance))
+
+
+class OutOfReach(InputError):
+    """The highest degree does not meet the tolerance. It leaves `error`."""
+
+    def __init__(self, tolerance: float, error: float, cause: str = "") -> None:
+        super().__init__(tolerance, error, cause)
+        self.error = error
+
+    def __str__(self) -> str:
+        tolerance, error, cause = self.args
+        text = (
+            f"a tolerance of {tolerance:.2g} is out of reach: degree {MAX_DEGREE}, the limit, "
+            f"leaves an error of about {error:.2g}"
+        )
+        return f"{text} ({cause})" if cause else text
+
+
+def has_zero(where: str) -> str:
+    """Return the refusal of a relative error for a function that vanishes there."""
     return (
-        f"a tolerance of {tolerance:.2g} is out of reach: degree {MAX_DEGREE}, the limit, "
-        f"leaves an error of about {error:.2g}"
+        f"it has a zero, or comes too near one, {where}, so no relative error can be met; "
+        "leave that out of the range, or do without --relative"
     )

@@ -25,7 +25,7 @@ from ..polynomials.polynomial import Approximation
 from ..polynomials.sizes import log_terms
 from ..reading.polynomials.expressions import expand_expression
 from ..reading.polynomials.formula import Formula
-from .accuracy import CURVE_POINTS, GUARD_BITS, MARGIN, SHARE, Accuracy, shortfall
+from .accuracy import CURVE_POINTS, GUARD_BITS, MARGIN, SHARE, Accuracy, OutOfReach
 from .values import supremum, telling_points, value_at
 
 # The terms computed at each try. The last leaves a tail to judge by, beyond the highest degree.
@@ -60,6 +60,11 @@ class TaylorSeries:
         """For each degree, the sum of the computed terms above it."""
         return np.cumsum(np.append(self.terms[1:], 0)[::-1])[::-1]
 
+    @cached_property
+    def signed_terms(self) -> np.ndarray:
+        """a_k r^k for each k."""
+        return self.terms * np.array([complex(to_ball(a).sgn()) for a in self.coefficients])
+
     def error(self, degree: int) -> float:
         return float(self.tails[degree] + self.rest)
 
@@ -77,8 +82,7 @@ class TaylorSeries:
 
     def approximation(self, degree: int) -> Approximation:
         """Return the error of its cut at that degree, with its curve on [−r, r]."""
-        signs = np.array([complex(to_ball(a).sgn()) for a in self.coefficients])
-        dropped = (self.terms * signs)[degree + 1 :]
+        dropped = self.signed_terms[degree + 1 :]
         points = np.linspace(-1, 1, CURVE_POINTS)
         errors = abs(points ** (degree + 1) * np.polyval(dropped[::-1], points))
         curve = tuple(zip((self.radius * points).tolist(), errors.tolist(), strict=True))
@@ -86,7 +90,10 @@ class TaylorSeries:
 
 
 class _TooFewTerms(Exception):
-    """The terms so far settle nothing. Its text is the refusal, should more do no better."""
+    """The terms so far settle nothing. It holds the refusal, should more do no better."""
+
+    def __init__(self, refusal: InputError) -> None:
+        self.refusal = refusal
 
 
 class _Diverges(_TooFewTerms):
@@ -100,11 +107,11 @@ def fit_disc(formula: Formula, radius: float, accuracy: Accuracy) -> tuple[int, 
         try:
             return _cut_within(count, formula, radius, accuracy)
         except _TooFewTerms as failure:
-            refusal = str(failure)
+            refusal = failure.refusal
             # With a given degree the polynomial is known, and more terms would take seconds.
             if isinstance(failure, _Diverges) and accuracy.degree is not None and count > _TERMS[0]:
                 break
-    raise InputError(refusal)
+    raise refusal
 
 
 def _cut_within(
@@ -113,7 +120,7 @@ def _cut_within(
     """Return the degree and the series, if its terms up to x^count are enough to judge by."""
     series, samples = _extrapolated_series(count, formula, radius, accuracy)
     degree = series.least_degree(accuracy)
-    out_of_reach = shortfall(accuracy.tolerance, series.error(min(count, MAX_DEGREE)))
+    out_of_reach = OutOfReach(accuracy.tolerance, series.error(min(count, MAX_DEGREE)))
     if degree is None:
         raise _TooFewTerms(out_of_reach)
 
@@ -132,10 +139,11 @@ def _cut_within(
     degree = series.least_degree(accuracy)
     may_have_paused = gap > spare and accuracy.degree is None and count < _TERMS[-1]
     if degree is None or may_have_paused:
-        raise _TooFewTerms(
+        refusal = InputError(
             f"its Taylor series at 0 misses it by {gap:.2g} of its largest value at "
             f"x = {spot:.6g}; try a smaller radius, or --interval"
         )
+        raise _TooFewTerms(refusal)
     return degree, series
 
 
@@ -146,11 +154,12 @@ def _extrapolated_series(
     coefficients = expand_expression(formula, count, accuracy.digits, exact=False).coefficients
     trend = _trend(log_terms(coefficients, radius))
     if trend.rate >= 1:
-        raise _Diverges(
+        refusal = InputError(
             f"its Taylor series does not converge at radius {radius:g} by degree "
             f"{min(count, MAX_DEGREE)}: its terms fall only below a radius of about "
             f"{radius / trend.rate:.2g}; try --interval"
         )
+        raise _Diverges(refusal)
     samples = _samples(formula, (radius * extrema(2 * count + 2)).tolist(), accuracy.digits)
     size = max((value.abs_lower() for _, value in samples), default=arb(0))
     log_size = float(size.log()) if size > 0 else 0.0

@@ -22,7 +22,7 @@ from ..polynomials.bases import Interval
 from ..polynomials.cosines import spread
 from ..polynomials.polynomial import Approximation
 from ..reading.polynomials.formula import Formula
-from .accuracy import GUARD_BITS, MARGIN, SHARE, Accuracy, shortfall
+from .accuracy import GUARD_BITS, MARGIN, SHARE, Accuracy, OutOfReach
 from .cuts import Cuts
 from .interpolant import Interpolant
 from .sampling import Function, name_of, value_if_any
@@ -154,7 +154,7 @@ def _estimate(function: Function, interpolant: Interpolant, accuracy: Accuracy) 
     if witnesses.peak.size > _POLE:
         raise InputError(
             "it has a pole, or a peak too narrow to fit, at x = "
-            f"{_tidy(witnesses.peak.point, interval, 9)}; choose an interval that leaves it out"
+            f"{tidy(witnesses.peak.point, interval, 9)}; choose an interval that leaves it out"
         )
     gap = witnesses.widest_gap
     if MARGIN * gap.size > rest.size:
@@ -176,18 +176,18 @@ def _estimated_degree(estimate: _Estimate, accuracy: Accuracy) -> int:
     jump = estimate.witnesses.jump(max(tolerance, rest / 4))
     if jump is not None:
         raise InputError(
-            f"it jumps at x = {_tidy(jump, interpolant.interval, 9)}, where no polynomial can meet "
-            "a tolerance; give a --degree, or an interval that leaves the jump out"
+            f"it jumps at x = {tidy(jump, interpolant.interval, 9)}, where no polynomial can meet "
+            "a tolerance; leave the jump out, with an --interval on each side, or give a --degree"
         )
     error = interpolant.error(MAX_DEGREE) + rest
     if estimate.is_noise and error < 4 * rest:
         cause = "the noise in its values"
     else:
-        cause = f"at its worst near x = {_tidy(estimate.rest.point, interpolant.interval, 3)}"
-    raise InputError(f"{shortfall(tolerance, error / estimate.largest)} ({cause})")
+        cause = f"at its worst near x = {tidy(estimate.rest.point, interpolant.interval, 3)}"
+    raise OutOfReach(tolerance, error / estimate.largest, cause)
 
 
-def _tidy(y: float, interval: Interval, places: int) -> str:
+def tidy(y: float, interval: Interval, places: int) -> str:
     """Return the x that y in [−1, 1] stands for, to that many places of the interval's width."""
     places -= math.floor(math.log10(interval[1] - interval[0]))
     x = round(float(spread(y, *interval)), places)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial, reduce
-from operator import add, mul, sub, truediv
+from operator import add, gt, lt, mul, sub, truediv
 
 from flint import acb, arb
 
@@ -41,6 +41,8 @@ class OnBalls:
 
     #: Whether a ball that meets a branch cut gives no finite value.
     analytic: bool
+    #: Whether the expression has no i. Where it is analytic, each part is then real on the reals.
+    is_real: bool = False
     functions = (*PIECEWISE, "erfc")  # as 1 − erf, its digits would cancel
 
     def number(self, value: Exact | int) -> acb:
@@ -51,7 +53,9 @@ class OnBalls:
 
     def call(self, name: str, *arguments: acb) -> acb:
         if name in PIECEWISE:
-            return _UNKNOWN if self.analytic else _piecewise(name, arguments)
+            if not self.analytic:
+                return _piecewise(name, arguments)
+            return _continued(name, arguments) if self.is_real else _UNKNOWN
         (z,) = arguments
         if name == "!":
             return (z + 1).gamma()
@@ -78,6 +82,27 @@ def _piecewise(name: str, arguments: tuple[acb, ...]) -> acb:
     return acb(reduce(getattr(arb, name), [z.real for z in arguments]))
 
 
+def _continued(name: str, arguments: tuple[acb, ...]) -> acb:
+    """Return the analytic continuation of abs, sign, min or max, away from its kink or jump.
+
+    The real parts choose the branch. Boxes that touch share points, so they choose the same one.
+    """
+    if name in ("abs", "sign"):
+        (z,) = arguments
+        if not z.is_finite() or z.real.contains(0):
+            return _UNKNOWN
+        sign = acb(z.real.sgn())
+        return sign * z if name == "abs" else sign
+    if not all(z.is_finite() for z in arguments):
+        return _UNKNOWN
+    beats = gt if name == "max" else lt
+    for place, z in enumerate(arguments):
+        others = arguments[:place] + arguments[place + 1 :]
+        if all(beats(z.real, other.real) for other in others):
+            return z
+    return _UNKNOWN
+
+
 def _meets_cut(name: str, z: acb) -> bool:
     return name in _CUTS and not _CUTS[name](z).log(analytic=True).is_finite()
 
@@ -88,7 +113,7 @@ def value_at(formula: Formula, x: acb | arb | float, analytic: bool = False) -> 
     With `analytic`, it is finite only if the expression is proved analytic there.
     """
     check_deadline()
-    return evaluate(formula.tree, OnBalls(analytic), acb(x))
+    return evaluate(formula.tree, OnBalls(analytic, not formula.is_complex), acb(x))
 
 
 def supremum(formula: Formula, boxes: Iterable[acb], place: Callable[[acb], acb | None]) -> arb:

@@ -25,6 +25,8 @@ DERIVED = {
     "erfc": "1-erf(x)",
     "sigmoid": "1/(1+exp(-x))",
     "relu": "max(0,x)",
+    "step": "(1+sign(x))/2",
+    "heaviside": "step(x)",
     "expm1": "exp(x)-1",
     "tan": "sin(x)/cos(x)",
     "tanh": "sinh(x)/cosh(x)",
