@@ -329,11 +329,6 @@ def test_a_time_limit_leaves_a_result_that_says_so(unknown):
     assert roots.stopped == "the time limit" and roots.warnings[0].kind == "partial"
 
 
-def finite_chains(products):
-    found = (chain for degree in range(2, 33) for chain in chains(degree, products))
-    return [chain for chain in found if not chain.dimension]
-
-
 @pytest.mark.parametrize("target", ["phcpack", "msolve", "latex", "order"])
 def test_a_system_in_one_unknown_is_written(cli, target):
     code, text, _ = cli("system", "exp", "--degree", 8, "--chain", "1,2,4,8", "--to", target)

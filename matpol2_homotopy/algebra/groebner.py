@@ -1,6 +1,7 @@
-"""Gröbner bases of the reduced system modulo a prime, from msolve or from SymPy."""
+"""Gröbner bases modulo a prime, from msolve or from SymPy, and over the rationals."""
 
 import json
+import math
 import re
 import shutil
 import sys
@@ -9,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from flint import nmod, nmod_mpoly, nmod_mpoly_ctx
+from flint import fmpq_mpoly, nmod, nmod_mpoly, nmod_mpoly_ctx
 
 from ..arithmetic.exact import Exact
 from ..base.errors import SolverError
@@ -67,6 +68,27 @@ def groebner_basis(
     if not match:
         raise SolverError(f"{job.name} printed no Gröbner basis")
     return match[1]
+
+
+def rational_basis(equations: Sequence[fmpq_mpoly], seconds: float) -> list[fmpq_mpoly]:
+    """Return a Gröbner basis over the rationals, from msolve. An unknown "i" has the square −1."""
+    ring = equations[0].context()
+    units = [ring.gen(k) ** 2 + 1 for k, name in enumerate(ring.names()) if name == "i"]
+    rows = [
+        str(equation * math.lcm(*(int(c.q) for c in equation.coeffs()))).replace(" ", "")
+        for equation in (*equations, *units)
+        if not equation.is_zero()
+    ]
+    command = [find_msolve() or "msolve", "-f", "input", "-g", "2"]
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "input").write_text(
+            "\n".join([",".join(ring.names()), "0", ",\n".join(rows), ""])
+        )
+        output = run_child("msolve", command, Path(folder), seconds)
+    match = re.search(r"^\[([-0-9ui^*+/,\s]+)\]:", output, re.MULTILINE)
+    if not match:
+        raise SolverError("msolve printed no Gröbner basis")
+    return [fmpq_mpoly(text.strip(), ring) for text in match[1].split(",")]
 
 
 def _modulo(system: SquareSystem, prime: int) -> list[nmod_mpoly]:

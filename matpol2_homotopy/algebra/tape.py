@@ -130,6 +130,11 @@ class Tape:
         """Return the names of the inputs that the outputs depend on."""
         return frozenset[str]().union(*(self.needs[slot] for slot in outputs))
 
+    def divisors(self, outputs: Iterable[int]) -> list[int]:
+        """Return the slots whose reciprocals the outputs take."""
+        contents = (self.slots[slot] for slot in self.used(outputs))
+        return [content for content in contents if isinstance(content, int)]
+
     def derivatives(self, outputs: Sequence[int], rates: Mapping[str, int]) -> list[int]:
         """Return how the outputs change, if the named inputs do at the rates in those slots."""
         used = self.used(outputs)

@@ -1,4 +1,6 @@
-"""What `solve` and `count` print for people."""
+"""What `solve`, `count` and `chains` print for people."""
+
+from collections.abc import Sequence
 
 from ..algebra.chains.catalogue import AdditionChain
 from ..algebra.counting import GENERIC_COUNTS, RootCount
@@ -6,44 +8,86 @@ from ..forms.direct import ENGINE
 from ..polynomials import Polynomial
 from ..roots.report import Roots
 from ..schemes.listing import text_table
+from ..schemes.scheme import Scheme
 from ..solving.result import Result
 from .summary import cost_lines, field, formula_lines, polynomial_lines, verdict_lines
 
-_TOP = 5
+_TOP = 5  # schemes that are listed, unless all are asked for
 
 
-def _multiplicities(pairs: tuple[tuple[int, int], ...]) -> str:
-    return ", ".join(f"{n} simple" if m == 1 else f"{n} of multiplicity {m}" for m, n in pairs)
+def result_summary(result: Result, everything: bool, cheaper: Scheme | None = None) -> str:
+    """Return the roots, the first schemes or `everything`, the one to use, and the verdict.
+
+    `cheaper` is a scheme of `plan` with fewer products, if one is known.
+    """
+    lines = [*polynomial_lines(result.polynomial), *cost_lines(result, result.title)]
+    if cheaper:
+        lines += field("", _cheaper_text(cheaper))
+    lines += [*_root_lines(result), *_engine_lines(result.roots), *_scheme_lines(result)]
+    shown = result.recommended or result.best
+    if not shown:
+        return "\n".join([*lines, *field("Verdict", result.verdict), ""])
+
+    numbered = enumerate(result.schemes, start=1)
+    rows = text_table((n, x) for n, x in numbered if everything or n <= _TOP or x is shown)
+    title = "Best scheme" if shown is result.best else f"Scheme {result.number(shown)}, to use"
+    lines += ["", *(f"  {row}" for row in rows), "", title, *formula_lines(shown), ""]
+    return "\n".join([*lines, *verdict_lines(result.verdict), ""])
 
 
-def _roots(roots: Roots) -> list[str]:
+def _cheaper_text(scheme: Scheme) -> str:
+    text = f"plan takes {scheme.products} products"
+    if scheme.form.stride > 1:
+        return f"{text}, through x^{scheme.form.stride}."
+    return f"{text}, by using the zero coefficients."
+
+
+def _root_lines(result: Result) -> list[str]:
+    """Return how many roots were found, and all that bears on whether they are complete."""
+    roots = result.roots
+    certified = str(roots.certified)
+    if roots.expected or roots.bound.proved:
+        certified += f" of {roots.expected}"
+    state = "complete" if roots.complete else "incomplete"
     lines = [
-        f"{roots.found} found, {roots.real} real, {roots.certified} of {roots.expected} certified: "
-        + ("complete" if roots.complete else "incomplete"),
+        f"{roots.found} found, {roots.real} real, {certified} certified: {state}",
         f"The bound is {roots.bound.method}.",
     ]
     if not roots.isolated:
         # Only a Gröbner basis gives the dimension; algebra reports the largest family that it met.
-        lines.append(f"{_not_isolated(roots.dimension)}{' or more' * (roots.engine == ENGINE)}.")
-    if known := sum(n for m, n in roots.multiplicities if m > 1):
-        counts = _multiplicities(roots.multiplicities)
-        absent = f" {known - roots.multiple} of them could not be located." * (
-            roots.multiple < known
-        )
-        lines.append(f"Multiple roots cannot be certified: there are {counts}.{absent}")
-    elif roots.multiple:
-        lines.append(f"{roots.multiple} of those found are multiple, and cannot be certified.")
+        ending = " or more." if roots.engine == ENGINE else "."
+        lines.append(_not_isolated(roots.dimension) + ending)
+    lines += _about_multiple_roots(roots)
     if roots.stopped:
         lines.append(f"Stopped by {roots.stopped}: this is what had been found by then.")
-    return field("Roots", *lines, *roots.warnings)
+    open_cases = [warning for warning in result.warnings if warning.kind == "open case"]
+    return field("Roots", *lines, *roots.warnings, *roots.solved_cases, *open_cases)
+
+
+def _about_multiple_roots(roots: Roots) -> list[str]:
+    """Return a paragraph on the multiple roots, if there are any."""
+    counted = sum(count for multiplicity, count in roots.multiplicities if multiplicity > 1)
+    if counted:
+        counts = _multiplicities(roots.multiplicities)
+        text = f"Multiple roots cannot be certified: there are {counts}."
+        if roots.multiple < counted:
+            text += f" {counted - roots.multiple} of them could not be located."
+        return [text]
+    if roots.multiple:
+        return [f"{roots.multiple} of those found are multiple, and cannot be certified."]
+    return []
+
+
+def _multiplicities(pairs: Sequence[tuple[int, int]]) -> str:
+    return ", ".join(f"{n} simple" if m == 1 else f"{n} of multiplicity {m}" for m, n in pairs)
 
 
 def _not_isolated(dimension: int | None) -> str:
     return f"The solutions are not isolated: they form a set of dimension {dimension}"
 
 
-def _engine(result: Result) -> list[str]:
-    roots = result.roots
+def _engine_lines(roots: Roots) -> list[str]:
+    """Return what found the roots."""
     if roots.engine == ENGINE:
         return field("Engine", f"{roots.engine}: this form needs no path tracking")
     if roots.engine == "builtin":
@@ -58,63 +102,59 @@ def _engine(result: Result) -> list[str]:
     return field("Engine", *lines)
 
 
-def _schemes(result: Result) -> list[str]:
-    real, stable, safe = (
-        sum(getattr(scheme, test) for scheme in result.schemes)
-        for test in ("is_real", "stable", "safe")
-    )
-    others = f" and {len(result.schemes) - real} complex" if result.complex else ""
-    text = f"{real} real{others}"
-    if result.schemes:
+def _scheme_lines(result: Result) -> list[str]:
+    """Return how many schemes there are of each kind."""
+    schemes = result.schemes
+    real = sum(scheme.is_real for scheme in schemes)
+    text = f"{real} real"
+    if result.complex:
+        text += f" and {len(schemes) - real} complex"
+    if schemes:
+        stable = sum(scheme.stable for scheme in schemes)
+        safe = sum(scheme.safe for scheme in schemes)
         text += f", {stable} stable in {result.precision} precision, {safe} safe"
         text += f", ranked by {result.rank}"
-    notes: list[str] = [x for x in result.warnings if x.kind == "family"]
-    whole = not result.roots.stopped and all(x.kind != "left out" for x in result.warnings)
-    if result.chain and real < result.roots.real and whole:
+
+    notes: list[str] = [warning for warning in result.warnings if warning.kind == "family"]
+    all_built = not result.roots.stopped and all(x.kind != "left out" for x in result.warnings)
+    if result.chain and all_built and real < result.roots.real:
         notes.append("In the other real roots, the two factors of a product are conjugate.")
     return field("Schemes", text, *notes)
 
 
-def result_summary(result: Result, everything: bool) -> str:
-    """The roots, the first schemes or with `everything` all, the one to use, and the verdict."""
-    lines = [
-        *polynomial_lines(result.polynomial),
-        *cost_lines(result, result.title),
-        *_roots(result.roots),
-        *_engine(result),
-        *_schemes(result),
-    ]
-    if not (shown := result.recommended or result.best):
-        return "\n".join([*lines, *field("Verdict", result.verdict), ""])
-    numbered = enumerate(result.schemes, start=1)
-    rows = text_table((n, x) for n, x in numbered if everything or n <= _TOP or x is shown)
-    title = "Best scheme" if shown is result.best else f"Scheme {result.number(shown)}, to use"
-    lines += ["", *(f"  {row}" for row in rows), "", title, *formula_lines(shown), ""]
-    return "\n".join([*lines, *verdict_lines(result.verdict), ""])
-
-
 def count_summary(polynomial: Polynomial, s: int, count: RootCount) -> str:
-    """The count beside that of a generic polynomial."""
-    text = _not_isolated(count.dimension)
+    """Return the count beside that of a generic polynomial."""
     if count.isolated:
         text = f"{count.total} with multiplicity: {_multiplicities(count.multiplicities) or 'none'}"
-    generic = f"; a generic polynomial has {GENERIC_COUNTS[s]}" if s in GENERIC_COUNTS else ""
+    else:
+        text = _not_isolated(count.dimension)
+    system = f"s = {s}"
+    if s in GENERIC_COUNTS:
+        system += f"; a generic polynomial has {GENERIC_COUNTS[s]}"
     lines = [
         *polynomial_lines(polynomial),
-        *field("System", f"s = {s}{generic}"),
+        *field("System", system),
         *field("Roots", text),
+        *field("Method", count.method),
     ]
-    return "\n".join([*lines, *field("Method", count.method), ""])
+    return "\n".join([*lines, ""])
 
 
 def chains_summary(chains: list[AdditionChain]) -> str:
-    """A table of chains of one degree and cost."""
+    """Return a table of chains of one degree and cost."""
     rows = [("chain", "dimension", "roots")]
-    for chain in chains:
-        known = f"{chain.roots}, {'proved' if chain.proved else 'by monodromy'}"
-        unknown = "infinitely many" if chain.dimension else "finitely many"
-        rows.append((str(chain), str(chain.dimension), known if chain.roots else unknown))
-    width, first = max(len(row[0]) for row in rows), chains[0]
-    title = f"Chains of full rank at degree {first.degrees[-1]} in {first.products} products"
+    rows += [(str(chain), str(chain.dimension), _count_text(chain)) for chain in chains]
+    width = max(len(name) for name, _, _ in rows)
+    title = (
+        f"Chains of full rank at degree {chains[0].degrees[-1]} in {chains[0].products} products"
+    )
     lines = (f"  {name:<{width}}  {dimension:>9}  {roots}" for name, dimension, roots in rows)
     return "\n".join([title, *lines, ""])
+
+
+def _count_text(chain: AdditionChain) -> str:
+    if chain.dimension:
+        return "infinitely many"
+    if not chain.roots:
+        return "finitely many"
+    return f"{chain.roots}, {'proved' if chain.proved else 'by monodromy'}"

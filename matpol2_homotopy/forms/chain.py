@@ -1,136 +1,151 @@
-"""From one root of a chain's system to its scheme.
+"""From the coordinates of a chain's nested spaces to a scheme.
 
-A root fixes the nested spaces. Some weights change no space, and any values of them give a scheme.
-They are chosen for the least growth, and real if the root is. A real root then gives a real scheme,
-unless one of its v is negative: the two factors of that product are conjugate in every scheme.
+The coordinates fix the spaces. Some weights change no space, and any values of them give a scheme.
+They are chosen for the least growth, and real if the coordinates are. A real root then gives a real
+scheme, unless one of its v is negative: the two factors of that product are conjugate in every
+scheme.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
-import numpy as np
 from flint import acb
 
-from ..algebra.chains.addition import Pairs
-from ..algebra.chains.coordinates import OpenWeight, Role
-from ..algebra.chains.system import ChainSystem, reduction
+from ..algebra.chains.charts import MAIN_CASE, Case
+from ..algebra.chains.coordinates import Role
+from ..algebra.chains.reduction import Reduction
+from ..algebra.chains.system import ChainSystem
+from ..algebra.chains.weights import Weights, weights_of
+from ..algebra.tape import ZERO
 from ..arithmetic.balls import snap, to_ball
-from ..kernels.doubled import DoubledTape
 from ..polynomials import Polynomial
 from ..programs.program import ARGUMENT, IDENTITY
 from ..roots.certificates.enclosure import LEAST_BITS, Enclosure
 from ..roots.refine import refine
 from ..schemes.carried import Builder, Fixed
+from ..schemes.scheme import Scheme
 from ..schemes.settle import Draft, TooCoarse, settle
 from .families import Listing
-
-_RADII = np.geomspace(2.0**-10, 2.0**10, 81)  # of the scaled x; beyond, one term is the whole sum
-_REACH = 9.0  # a free weight is sinh(t)/64 for a |t| up to this: of either sign, and up to 63
-#: Generations of the search, times the digits that the scheme still loses, at which it gives up.
-_PATIENCE = 150
+from .redundant import Inputs, WeightFormulas, arbitrary_value, pseudo_inverse
 
 
-def scheme_of_root(
-    polynomial: Polynomial, system: ChainSystem, root: Enclosure, digits: int, real_only: bool
-) -> Listing:
-    """Its one scheme, checked by expansion; or none, if that is not real and should be."""
-    of = system.reduction
-    sums, free = of.weights
+@dataclass(frozen=True)
+class ChainSchemes:
+    """What makes the schemes of one polynomial in one case of a chain."""
 
-    def drafts(bits: int) -> Iterator[Draft]:
-        if not (refined := refine(system, root, bits)):
-            raise TooCoarse
-        pi = list(map(to_ball, system.pi))
-        values = map(snap, of.run(list(of.values.values()), [*refined.box, *pi], to_ball))
-        known = {
-            c.name: x.sqrt() if c.role is Role.SQUARE else x
-            for c, x in zip(of.values, values, strict=True)
-        }
-        real = root.real and all(x.imag.is_zero() for x in known.values())
-        if real or not real_only:
-            given = [*known.values(), *pi]
-            chosen = _least_growth(system.pairs, np.array(given, complex), real) if free else []
-            inputs = zip(_inputs(system.pairs), [*map(acb, chosen), *given], strict=True)
-            weights = of.tape.run([x for row in sums for x in row.values()], dict(inputs), to_ball)
-            yield _draft(polynomial, system, map(snap, weights))
+    polynomial: Polynomial
+    system: ChainSystem
+    digits: int
+    real_only: bool
+    case: Case = MAIN_CASE
 
-    bits = max(0, root.bits - LEAST_BITS) + 4 * system.spread
-    return Listing(settle(polynomial, drafts, digits, bits), [])
+    @property
+    def reduction(self) -> Reduction:
+        """The equations and coordinates of the case."""
+        return self.system.reduction_in(self.case)
 
+    def of_root(self, root: Enclosure) -> Listing:
+        """Return the scheme of a root of the system, or none if that is complex and unwanted."""
 
-def _inputs(pairs: Pairs) -> list[str]:
-    """The free weights, the coordinates, and π."""
-    of = reduction(pairs)
-    return [c.name for c in (*of.weights[1], *of.values)] + of.inputs[len(of.unknowns) :]
+        def refined(bits: int) -> Sequence[acb]:
+            finer = refine(self.system, root, bits)
+            if not finer:
+                raise TooCoarse
+            return finer.box
 
+        scheme = self.at(refined, root.real, max(0, root.bits - LEAST_BITS))
+        return Listing([scheme] if scheme else [], [])
 
-def _draft(polynomial: Polynomial, system: ChainSystem, weights: Iterator[acb]) -> Draft:
-    """The nodes stay scaled, and so near 1 in size. The last factor takes up the leading term."""
-    *factors, result = ({d: next(weights) for d in row} for row in system.reduction.weights[0])
-    builder, nodes = Builder(), {1: ARGUMENT}
-    if system.rho != 1:
-        nodes[1] = builder.sum([(Fixed(1 / system.rho), ARGUMENT)], "B")
-    leading = to_ball(polynomial.coefficients[-1] * system.rho**polynomial.degree)
+    def at(
+        self, unknowns: Callable[[int], Sequence[acb]], real: bool, bits: int = 0
+    ) -> Scheme | None:
+        """Return the scheme of one solution, checked by expansion; None if complex and unwanted.
 
-    def terms(row: dict[int, acb], factor: acb | int = 1) -> list[tuple[acb, str]]:
-        return [(factor * weight, nodes[d]) for d, weight in row.items() if d in nodes]
+        `unknowns` gives the solution to so many bits, and `real` says whether it is real. This
+        raises `SolverError` if no weights are found.
+        """
 
-    for left, right in zip(factors[:-2:2], factors[1:-2:2], strict=True):
-        nodes[max(left) + max(right)] = builder.product(terms(left), terms(right))
-    lower = [*terms(result, leading), (to_ball(polynomial.coefficients[0]), IDENTITY)]
-    builder.product(terms(factors[-2]), terms(factors[-1], leading), lower)
-    degrees = " ".join(map(str, [*nodes, polynomial.degree]))
-    return Draft(*builder.finish(f"nested, degrees {degrees}"))
+        def drafts(bits: int) -> Iterator[Draft]:
+            given = self._given(unknowns(bits))
+            is_real = real and all(value.imag.is_zero() for value in given.values())
+            if is_real or not self.real_only:
+                yield from self._drafts(given, is_real)
+
+        schemes = settle(self.polynomial, drafts, self.digits, bits + 4 * self.system.spread)
+        if len(schemes) > 1:
+            return min(schemes, key=lambda scheme: scheme.growth)
+        return schemes[0] if schemes else None
+
+    def _given(self, unknowns: Sequence[acb]) -> Inputs:
+        """Return what the weights follow from: each coordinate, with √v in place of v, and π."""
+        reduction = self.reduction
+        pi = [to_ball(p) for p in self.system.pi]
+        values = reduction.run(list(reduction.values.values()), [*unknowns, *pi], to_ball)
+        given = {}
+        for coordinate, value in zip(reduction.values, map(snap, values), strict=True):
+            given[coordinate.name] = value.sqrt() if coordinate.role is Role.SQUARE else value
+        return given | dict(zip(reduction.parameters, pi, strict=True))
+
+    def _drafts(self, given: Inputs, real: bool) -> Iterator[Draft]:
+        """Yield the scheme of about the least growth, and any rivals that have exact zeros."""
+        reduction = self.reduction
+        formulas = _usual_formulas(reduction)
+        if formulas.divides_by_zero(given):
+            formulas = _special_formulas(reduction, given)
+
+        descending = [reduction.target.get(d, ZERO) for d in range(reduction.top, -1, -1)]
+        free = formulas.least_growth(given, reduction.tape.run(descending, given, to_ball), real)
+        weights = formulas.at(free, given)
+        if weights is None:
+            raise TooCoarse  # a divisor may yet prove not to be zero
+        yield self._draft(formulas.weights, weights)
+        if free and not any(self.polynomial.coefficients[:3]):
+            for sparse in formulas.with_exact_zeros(free, given):
+                yield self._draft(formulas.weights, sparse)
+
+    def _draft(self, layout: Weights, weights: Sequence[acb]) -> Draft:
+        """Write the steps. The products stay scaled, and so near 1 in size, but for the last."""
+        remaining = iter(weights)
+        *factors, result = ({degree: next(remaining) for degree in row} for row in layout.sums)
+        *inner, (last_left, last_right) = zip(factors[::2], factors[1::2], strict=True)
+        builder = Builder()
+        products = {1: ARGUMENT}
+        if self.system.rho != 1:
+            products[1] = builder.sum([(Fixed(1 / self.system.rho), ARGUMENT)], "B")
+
+        def terms(row: dict[int, acb], factor: acb | int = 1) -> list[tuple[acb, str]]:
+            return [(factor * weight, products[d]) for d, weight in row.items() if d in products]
+
+        for left, right in inner:
+            products[max(left) + max(right)] = builder.product(terms(left), terms(right))
+
+        # The last step is the result itself, so its second factor takes up the leading term.
+        coefficients = self.polynomial.coefficients
+        leading = to_ball(coefficients[-1] * self.system.rho**self.polynomial.degree)
+        addend = [*terms(result, leading), (to_ball(coefficients[0]), IDENTITY)]
+        builder.product(terms(last_left), terms(last_right, leading), addend)
+        degrees = " ".join(map(str, [*products, self.polynomial.degree]))
+        return Draft(*builder.finish(f"nested, degrees {degrees}"))
 
 
 @cache
-def _weights_tape(pairs: Pairs) -> DoubledTape:
-    of = reduction(pairs)
-    return DoubledTape(of.tape, _inputs(pairs), [x for row in of.weights[0] for x in row.values()])
+def _usual_formulas(reduction: Reduction) -> WeightFormulas:
+    """Return the formulas that serve for almost all coordinates."""
+    return WeightFormulas(reduction.tape, reduction.weights, _given_names(reduction))
 
 
-def _least_growth(pairs: Pairs, given: np.ndarray, real: bool) -> list[complex]:
-    """The free weights, by differential evolution in floating point."""
-    from scipy.optimize import differential_evolution
+def _special_formulas(reduction: Reduction, given: Inputs) -> WeightFormulas:
+    """Return formulas that divide by nothing which vanishes at these coordinates."""
+    tape = reduction.tape
 
-    sums, free = reduction(pairs).weights
-    pi = given[-max(sums[-1]) :]
-    bottom = np.polyval([*abs(pi), 0], _RADII)
+    def vanishes(slot: int) -> bool:
+        inputs = {name: arbitrary_value(name) for name in tape.needs[slot]} | dict(given)
+        return tape.run([slot], inputs, to_ball, pseudo_inverse)[0].contains(0)
 
-    @np.errstate(all="ignore")
-    def log_growth(t: np.ndarray) -> np.ndarray:
-        inputs = np.concatenate([_weights_at(t, free), given[:, None].repeat(t.shape[1], axis=1)])
-        sizes = iter(abs(_weights_tape(pairs)(inputs)[0, :, :, None]))
-        nodes: dict[int, Any] = {1: _RADII}
-
-        def total(row: dict[int, int]) -> Any:
-            return sum(next(sizes) * nodes[d] for d in row)
-
-        for left, right in zip(sums[:-1:2], sums[1::2], strict=True):
-            nodes[max(left) + max(right)] = total(left) * total(right)
-        growth = (total(sums[-1]) / bottom).max(axis=1)
-        return np.nan_to_num(np.log10(growth), nan=999, posinf=999)
-
-    def hopeless(intermediate_result: Any) -> bool:
-        return intermediate_result.nit * intermediate_result.fun > _PATIENCE
-
-    best = differential_evolution(
-        log_growth,
-        [(-_REACH, _REACH)] * len(free) * (1 if real else 2),
-        popsize=10,
-        maxiter=_PATIENCE,
-        tol=0,
-        atol=1e-3,
-        seed=0,
-        callback=hopeless,
-        polish=False,
-        updating="deferred",
-        vectorized=True,
-    )
-    return _weights_at(best.x, free).tolist()
+    weights = weights_of(tape, reduction.charts, reduction.target, vanishes)
+    return WeightFormulas(tape, weights, _given_names(reduction))
 
 
-def _weights_at(t: np.ndarray, free: Sequence[OpenWeight]) -> np.ndarray:
-    parts = np.sinh(t) / 64
-    return parts[: len(free)] + (1j * parts[len(free) :] if len(t) > len(free) else 0j)
+def _given_names(reduction: Reduction) -> list[str]:
+    return [*(coordinate.name for coordinate in reduction.values), *reduction.parameters]

@@ -165,7 +165,10 @@ class SystemFamily(ABC):
     @property
     def bound(self) -> Bound:
         """What is known beforehand of any member's isolated roots. Only a proved one is trusted."""
-        return Bound(self.generic_count or 0, "estimate", "not known yet")
+        if self.generic_count:
+            method = "numerical, not proved: it is what monodromy has found for a random polynomial"
+            return Bound(self.generic_count, "monodromy", method)
+        return Bound(0, "estimate", "not known yet")
 
     @abstractmethod
     def groebner_load(self, start_count: int | None) -> float:

@@ -78,6 +78,9 @@ class Roots:
         The time spent on PHCpack, which `solver="builtin"` would save. Files do not keep it.
     open_cases : tuple of str
         The degenerate cases, outside the system, that could not be settled and may hold schemes.
+        Each is a phrase that follows "the case where".
+    solved_cases : tuple of str
+        A sentence on each degenerate case that gives schemes. Those belong to none of the `values`.
 
     Examples
     --------
@@ -99,6 +102,7 @@ class Roots:
     warnings: tuple[str, ...] = ()
     phcpack_seconds: float = field(default=0.0, compare=False)
     open_cases: tuple[str, ...] = ()
+    solved_cases: tuple[str, ...] = ()
 
     @property
     def expected(self) -> int:

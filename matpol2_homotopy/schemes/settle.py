@@ -83,7 +83,7 @@ def _rounded(polynomial: Polynomial, draft: Draft, digits: int) -> Scheme:
     if not all(ball.is_finite() for ball in balls):
         raise TooCoarse
     parts = [(ball.real, ball.imag) for ball in map(snap, balls)]
-    accuracy = min(part.rel_accuracy_bits() for pair in parts for part in pair)
+    accuracy = min((part.rel_accuracy_bits() for pair in parts for part in pair), default=ctx.prec)
     carried = digits
 
     def decimal(part: arb) -> Fraction | int:

@@ -2,9 +2,9 @@
 
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, cast
 
 from ..algebra.chains.system import ChainSystem
 from ..algebra.elimination import elimination_order
@@ -25,94 +25,143 @@ from ..roots.report import Bound, Roots
 from ..roots.search import Solver, find_roots
 from ..schemes.settle import solver_errors
 
+#: What gives the schemes of one root. It travels to the workers, so it must pickle.
+RootSchemes = Callable[[Enclosure], Listing]
+#: The report on the roots, and the schemes that they give, each measured.
+Enumerated = tuple[Roots, list[Listing]]
+
 _GRACE = 2.0  # seconds in which the roots of a stopped search still become schemes
 _BATCH = 4  # roots to a task: some 20 ms, enough to outweigh sending it
+_LEFT_OUT = "left out"
+
+
+class _Stop:
+    """Why the work ended early, if it did."""
+
+    reason: str | None = None
+
+    @contextmanager
+    def caught(self) -> Iterator[None]:
+        """End the block at the time limit or on Ctrl-C, and keep the first reason."""
+        try:
+            yield
+        except (DeadlinePassed, KeyboardInterrupt) as stop:
+            if self.reason is None:
+                self.reason = stop_reason(stop)
 
 
 @dataclass(frozen=True)
 class Enumeration:
-    """What is asked for. Each way gives the roots, and listings of measured schemes."""
+    """The polynomial whose schemes are to be listed, and what is asked of them."""
 
     polynomial: Polynomial
     digits: int
     precision: Precision
     real_only: bool
 
-    def by_paths(
-        self, system: SquareSystem, work: Work, solver: Solver, seed: int
-    ) -> tuple[Roots, list[Listing]]:
-        """Of the 6s form, or of a chain."""
-        found, listings, stopped = Found(system), list[Listing](), None
-        try:
-            with solver_errors("the search for roots"):
-                find_roots(found, work, solver, seed)
-        except (DeadlinePassed, KeyboardInterrupt) as stop:
-            stopped = stop_reason(stop)
-        roots = [x for x in (*found.simple, *found.multiple) if x.real or not self.real_only]
-        roots.sort(key=lambda root: not root.real)
-        try:
-            build = partial(self._build, self._form(system))
-            deadline = max(0 if stopped == CTRL_C else work.deadline, time.time() + _GRACE)
-            for batch in replace(work, deadline=deadline).map(
-                "building schemes", build, roots, _BATCH
-            ):
-                listings += [x for x in batch if isinstance(x, Listing)]
-                found.warnings += [x for x in batch if isinstance(x, Caution)]
-        except (DeadlinePassed, KeyboardInterrupt) as stop:
-            stopped = stopped or stop_reason(stop)
-        return found.report(stopped), listings
-
-    def _form(self, system: SquareSystem) -> Callable[[Enclosure], Listing]:
-        """What gives a root's schemes."""
-        options: dict[str, Any] = {"digits": self.digits, "real_only": self.real_only}
-        if isinstance(system, ChainSystem):
-            from ..forms.chain import scheme_of_root  # with Numba
-
-            return partial(scheme_of_root, self.polynomial, system, **options)
+    def of_six_s(self, system: ReducedSystem, work: Work, solver: Solver, seed: int) -> Enumerated:
+        """List the schemes of the 6s form."""
         # The order travels with the tasks, so that no worker has to import networkx.
-        given = self.polynomial, cast(ReducedSystem, system), elimination_order(system.s)
-        return partial(schemes_of_root, *given, families=True, **options)
+        root_schemes = partial(
+            schemes_of_root,
+            self.polynomial,
+            system,
+            elimination_order(system.s),
+            digits=self.digits,
+            real_only=self.real_only,
+            families=True,
+        )
+        return self._by_paths(system, root_schemes, work, solver, seed)
+
+    def of_chain(self, system: ChainSystem, work: Work, solver: Solver, seed: int) -> Enumerated:
+        """List the schemes of a chain: those of its system's roots, and the degenerate ones."""
+        # These import Numba, which the other forms do without.
+        from ..forms.chain import ChainSchemes
+        from .degenerate import CaseSearch
+
+        maker = ChainSchemes(self.polynomial, system, self.digits, self.real_only)
+        roots, listings = self._by_paths(system, maker.of_root, work, solver, seed)
+        if any(getattr(warning, "kind", None) == _LEFT_OUT for warning in roots.warnings):
+            roots = replace(roots, open_cases=("a root's weights could not be found",))
+        if roots.stopped:
+            return roots, listings
+
+        cases = CaseSearch(maker)
+        stop = _Stop()
+        with stop.caught():
+            cases.run(roots, work)
+        for listing in cases.listings:
+            # Paths and algebra may both find a scheme, and two families may share a member.
+            known = [scheme for earlier in listings for scheme in earlier.schemes]
+            schemes, families = listing.judged(self.precision)
+            listings.append(Listing([x for x in schemes if x not in known], families))
+        return replace(cases.added_to(roots), stopped=stop.reason), listings
+
+    def _by_paths(
+        self, system: SquareSystem, root_schemes: RootSchemes, work: Work, solver: Solver, seed: int
+    ) -> Enumerated:
+        """Find the roots and build their schemes. A stop keeps what there is by then."""
+        found = Found(system)
+        stop = _Stop()
+        with stop.caught(), solver_errors("the search for roots"):
+            find_roots(found, work, solver, seed)
+
+        wanted = [x for x in (*found.simple, *found.multiple) if x.real or not self.real_only]
+        wanted.sort(key=lambda root: not root.real)
+        deadline = time.time() + _GRACE
+        if stop.reason != CTRL_C:
+            deadline = max(deadline, work.deadline)
+
+        listings: list[Listing] = []
+        build = partial(self._build, root_schemes)
+        with stop.caught():
+            work = replace(work, deadline=deadline)
+            for batch in work.map("building schemes", build, wanted, _BATCH):
+                listings += [outcome for outcome in batch if isinstance(outcome, Listing)]
+                found.warnings += [outcome for outcome in batch if isinstance(outcome, Caution)]
+        return found.report(stop.reason), listings
 
     def _build(
-        self, form: Callable[[Enclosure], Listing], roots: Sequence[Enclosure]
+        self, root_schemes: RootSchemes, roots: Sequence[Enclosure]
     ) -> list[Listing | Caution]:
-        """For each root its schemes, or a warning if it fails to give them."""
+        """Return the schemes of each root, or a warning if it fails to give them."""
         outcomes: list[Listing | Caution] = []
         for root in roots:
             try:
-                outcomes.append(form(root).judged(self.precision))
+                outcomes.append(root_schemes(root).judged(self.precision))
             except SolverError as error:
                 text = f"One root is left out of the list of schemes: {error}."
-                outcomes.append(Caution(text, "left out"))
+                outcomes.append(Caution(text, _LEFT_OUT))
         return outcomes
 
-    def by_algebra(self, form: type[DirectForm], s: int, work: Work) -> tuple[Roots, list[Listing]]:
-        """Of another form. It is one piece of work, so a stop leaves nothing."""
-        reports: list[Roots] = []
-        bits = BITS_PER_POWER * s + 2 * _spread(self.polynomial)
+    def by_algebra(self, form: type[DirectForm], s: int, work: Work) -> Enumerated:
+        """List a form that needs no paths. That is one piece of work, so a stop leaves nothing."""
+        reports: list[Roots] = []  # one for each precision that is tried
 
         def branches(_: int) -> Iterator[Branch]:
             work.check()
-            solutions, dimension = form(self.polynomial, s), 0
+            solutions = form(self.polynomial, s)
+            dimension = 0
             for branch in solutions.branches(self.real_only, families=True):
                 work.check()
                 dimension = max(dimension, len(branch.marks))
                 yield branch
             reports.append(solutions.report(dimension))
 
-        try:
+        stop = _Stop()
+        with stop.caught():
             work.announce("building schemes")
+            bits = BITS_PER_POWER * s + 2 * _spread(self.polynomial)
             listing = settle_branches(self.polynomial, branches, self.digits, bits)
             return reports[-1], [listing.judged(self.precision)]
-        except (DeadlinePassed, KeyboardInterrupt) as stop:
-            unknown = Bound(0, "estimate", "not known yet")
-            return Roots((), unknown, ENGINE, (), stopped=stop_reason(stop)), []
+        unknown = Bound(0, "estimate", "not known yet")
+        return Roots((), unknown, ENGINE, (), stopped=stop.reason), []
 
 
 def _spread(polynomial: Polynomial) -> int:
-    """The binary orders that its coefficients span, once x is scaled to level the outer two."""
+    """Return the binary orders that its coefficients span, with x scaled to level the outer two."""
     sizes = {k: binary_exponent(p) for k, p in enumerate(polynomial.coefficients) if p}
     low, high = min(sizes), max(sizes)
     slope = (sizes[high] - sizes[low]) / max(high - low, 1)
-    level = [size - slope * k for k, size in sizes.items()]
-    return round(max(level) - min(level))
+    levelled = [size - slope * k for k, size in sizes.items()]
+    return round(max(levelled) - min(levelled))

@@ -1,10 +1,11 @@
 """What `solve` returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 from ..algebra.chains.catalogue import AdditionChain
+from ..algebra.chains.charts import degenerate_cases, describe
 from ..algebra.chains.system import ChainSystem
 from ..algebra.reduced import ReducedSystem
 from ..arithmetic.ieee import Precision
@@ -40,7 +41,7 @@ class Result:
     roots : Roots
         The roots found, and whether they are all.
     schemes : tuple of Scheme
-        In the order of `rank`.
+        The schemes, in the order of `rank`.
     precision : {"double", "single"}
         The format that they are judged for.
     rank : str
@@ -94,18 +95,15 @@ class Result:
     @property
     def verdict(self) -> str:
         """The verdict on `best`, and unless that is both stable and safe, what to use."""
-        among = "" if self.roots.complete and not self.roots.warnings else " among the roots found"
-        if not (best := self.best):
+        best = self.best
+        if not best:
             if self.complex:
-                return f"There is no scheme{among}; use plan."
-            return f"There is no real scheme{among}; use plan, or --complex for complex ones."
-        sentences, chosen = [best.verdict], self.recommended
+                return f"There is no scheme{self._scope}; use plan."
+            return f"There is no real scheme{self._scope}; use plan, or --complex for complex ones."
+        sentences = [best.verdict]
+        chosen = self.recommended
         if not chosen:
-            stable = any(scheme.stable for scheme in self.schemes)
-            fault = "safe" if stable else f"stable in {self.precision} precision or safe"
-            least = min(self.schemes, key=lambda scheme: scheme.growth)
-            other = f"; scheme {self.number(least)} has the least growth, {least.growth:.3g}"
-            sentences.append(f"No scheme is {fault}{among}{other * (least is not best)}. Use plan.")
+            sentences.append(self._none_is_safe())
         elif chosen is not best:
             sentences.append(f"Use scheme {self.number(chosen)}, which is safe: {chosen.measures}.")
         elif not best.stable:
@@ -115,24 +113,54 @@ class Result:
         return " ".join(sentences)
 
     @property
+    def _scope(self) -> str:
+        """The words that limit a claim about all schemes, if some may be missing."""
+        if self.roots.complete and not self.roots.warnings:
+            return ""
+        return " among the roots found"
+
+    def _none_is_safe(self) -> str:
+        """Return the sentences that say so, and point to the scheme that comes nearest."""
+        if any(scheme.stable for scheme in self.schemes):
+            text = "No scheme is safe"
+        else:
+            text = f"No scheme is stable in {self.precision} precision or safe"
+        if self.chain and self.families and not self._scope:
+            text += " among those listed"  # a chain's family is sampled, and not searched
+        text += self._scope
+        least = min(self.schemes, key=lambda scheme: scheme.growth)
+        if least is not self.best:
+            text += f"; scheme {self.number(least)} has the least growth, {least.growth:.3g}"
+        return f"{text}. Use plan."
+
+    @property
     def warnings(self) -> tuple[Caution, ...]:
         """What a user must not miss, each with a `kind`: of the input, the search and the list."""
         notes = [*self.polynomial.notes, *self.roots.warnings]
+        for case in self.roots.open_cases:
+            notes.append(Caution(f"The case where {case} is open, and may hold more.", "open case"))
         if self.families:
-            numbers = sorted({self.number(family.member) for family in self.families})
-            shown = ", ".join(map(str, numbers[:_NAMED])) + " and others" * (len(numbers) > _NAMED)
-            count = f"{len(self.families)} families" if self.families[1:] else "one family"
-            text = (
-                f"Solutions form a family where coefficients are free, so not all can be listed: "
-                f"{count}, with about the least growth at scheme{'s' * (len(numbers) > 1)} {shown}."
-            )
-            notes.append(Caution(text, "family"))
+            notes.append(Caution(self._about_families(), "family"))
         if self.best and not self.best.safe:
             notes.append(Caution(self.verdict, "growth" if self.best.in_range else "range"))
         return cautions_among(notes)
 
+    def _about_families(self) -> str:
+        """Return a sentence that counts the families, and names the schemes that stand for them."""
+        count = "one family" if len(self.families) == 1 else f"{len(self.families)} families"
+        numbers = sorted({self.number(family.member) for family in self.families})
+        members = "scheme " if len(numbers) == 1 else "schemes "
+        members += ", ".join(map(str, numbers[:_NAMED]))
+        if len(numbers) > _NAMED:
+            members += " and others"
+        choice = "the best member tried" if self.chain else "about the least growth"
+        return (
+            "Solutions form a family where coefficients are free, so not all can be listed: "
+            f"{count}, with {choice} at {members}."
+        )
+
     def number(self, scheme: Scheme) -> int:
-        """A listed scheme's place, from 1, as `--number` takes it."""
+        """Return a listed scheme's place, from 1, as `--number` takes it."""
         return self.schemes.index(scheme) + 1
 
     @property
@@ -143,7 +171,9 @@ class Result:
     @property
     def q(self) -> int:
         """How many of the lowest coefficients are in a PS tail."""
-        return 0 if self.chain else self.degree - CORES[self.form].reach * self.s
+        if self.chain:
+            return 0
+        return self.degree - CORES[self.form].reach * self.s
 
     @property
     def products(self) -> int:
@@ -160,18 +190,24 @@ class Result:
         """The system that `roots` solve, for the 6s form or a chain; None for the others."""
         if self.chain:
             return ChainSystem.of(self.polynomial.coefficients, self.chain.pairs)
-        return ReducedSystem.of(self.polynomial.coefficients, self.s) if self.form == "6s" else None
+        if self.form == "6s":
+            return ReducedSystem.of(self.polynomial.coefficients, self.s)
+        return None
 
     @property
     def title(self) -> str:
-        """Its form in words."""
+        """The form or the chain, in words."""
         if self.chain:
             return f"chain {self.chain}"
         return f"{CORES[self.form].title}, s = {self.s}, q = {self.q}"
 
     def _facts(self) -> list[str]:
-        notes = dict.fromkeys([*self.polynomial.notes, *self.roots.warnings, *self.warnings])
-        stable, safe = (sum(getattr(x, test) for x in self.schemes) for test in ("stable", "safe"))
+        """Return the lines that a result shows of itself."""
+        notes = dict.fromkeys(
+            [*self.polynomial.notes, *self.roots.warnings, *self.roots.solved_cases, *self.warnings]
+        )
+        stable = sum(scheme.stable for scheme in self.schemes)
+        safe = sum(scheme.safe for scheme in self.schemes)
         return [
             f"Result: degree {self.degree} in {self.products} products (PS: {self.ps_products}), "
             f"{self.title}",
@@ -181,8 +217,22 @@ class Result:
             *(f"note     {note}" for note in notes if note != self.verdict),
         ]
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Restore a pickle. One of release 0.3 knows nothing of a chain's degenerate cases."""
+        vars(self).update(state)
+        if self.chain and "open_cases" not in vars(self.roots):
+            vars(self)["roots"] = with_unexamined_cases(self.roots, self.chain)
+
     def _repr_html_(self) -> str:
         return html_table([self.polynomial.name, *self._facts()], self.schemes[:10])
 
     def __repr__(self) -> str:
         return "<{}>".format("\n  ".join(self._facts()))
+
+
+def with_unexamined_cases(roots: Roots, chain: AdditionChain) -> Roots:
+    """Return roots of release 0.3, with the cases open that it wrongly took to be empty."""
+    if not roots.complete or roots.certified == chain.roots:
+        return roots
+    cases = degenerate_cases(chain.pairs)
+    return replace(roots, open_cases=tuple(describe(chain.pairs, case) for case in cases))

@@ -1,10 +1,10 @@
 """The pipeline that enumerates: polynomial → reduced system → roots → ranked schemes."""
 
+from collections.abc import Sequence
 from concurrent.futures import Executor
-from functools import partial
 from typing import Any
 
-from ..algebra.chains.catalogue import AdditionChain, choose_chain
+from ..algebra.chains.catalogue import AdditionChain, cheapest_finite_chains, choose_chain
 from ..algebra.chains.system import ChainSystem
 from ..algebra.counting import RootCount, choose_engine
 from ..algebra.reduced import ReducedSystem
@@ -14,10 +14,12 @@ from ..base.errors import InputError, Interrupted
 from ..base.limits import DEFAULT_DIGITS, one_of, positive_number, whole_number
 from ..base.work import CTRL_C, Progress, start_work
 from ..forms import DIRECT_FORMS
+from ..forms.families import Family, Listing
 from ..polynomials import Polynomial
 from ..reading.polynomials.read import as_polynomial
 from ..roots.search import Solver, count_with_certificates, refuse_if_too_large
-from ..schemes.cost import choose_s
+from ..schemes.cores import CORES
+from ..schemes.cost import MIN_S, choose_s, products
 from ..schemes.scheme import Scheme
 from .enumeration import Enumeration
 from .result import Kind, Rank, Result
@@ -118,47 +120,38 @@ def solve(
     >>> solve("log", degree=12, chain=(1, 2, 3, 6, 12)).roots
     <Roots: 1 of 1, 1 real, 1 certified, complete>
     """
-    for name, value, choices in (
-        ("form", "6s" if form == "chain" and chain is not None else form, FORMS),
-        ("solver", solver, SOLVERS),
-        ("precision", precision, FORMATS),
-        ("rank", rank, RANKS),
-    ):
-        one_of(name, value, choices)
+    if chain is None or form != "chain":
+        one_of("form", form, FORMS)
+    one_of("solver", solver, SOLVERS)
+    one_of("precision", precision, FORMATS)
+    one_of("rank", rank, RANKS)
     seed = whole_number("the seed", seed, 0, 2**64)
     polynomial = as_polynomial(coefficients, degree, digits=digits, descending=descending)
     if chain is not None:
-        chain, s, form = _chain(polynomial, chain, s, form), 0, "chain"
+        chain = _chain(polynomial, chain, s, form)
+        form = "chain"
+        s = 0
     elif form == "6s":
-        refuse_if_too_large(s := _split(polynomial, s, form))
+        s = _split(polynomial, s, form)
+        refuse_if_too_large(s)
     else:
         s = whole_number("s, to list the 4s form,", _split(polynomial, s, form), 2, _LARGEST_4S)
     complex = bool(complex) or not polynomial.is_real
-    enumeration = Enumeration(polynomial, digits, precision, real_only=not complex)
 
+    enumeration = Enumeration(polynomial, digits, precision, real_only=not complex)
     with start_work(jobs, executor, time_limit, progress) as work:
-        if form not in DIRECT_FORMS:
-            system = reduced_system(polynomial, s or None, chain=chain)
-            roots, listings = enumeration.by_paths(system, work, solver, seed)
+        if chain:
+            nested = ChainSystem.of(polynomial.coefficients, chain.pairs)
+            roots, listings = enumeration.of_chain(nested, work, solver, seed)
+        elif form == "6s":
+            system = ReducedSystem.of(polynomial.coefficients, s)
+            roots, listings = enumeration.of_six_s(system, work, solver, seed)
         else:
             roots, listings = enumeration.by_algebra(DIRECT_FORMS[form], s, work)
 
-    merit = partial(_merit, rank)
-    schemes = tuple(sorted((x for listing in listings for x in listing.schemes), key=merit))
-    families = [family for listing in listings for family in listing.families]
-    families.sort(key=lambda family: merit(family.member))
+    schemes, families = _ranked(listings, rank)
     result = Result(
-        polynomial,
-        s,
-        roots,
-        schemes,
-        precision,
-        rank,
-        digits,
-        complex,
-        form,
-        tuple(families),
-        chain,
+        polynomial, s, roots, schemes, precision, rank, digits, complex, form, families, chain
     )
     if roots.stopped == CTRL_C:
         raise Interrupted(result)
@@ -168,7 +161,7 @@ def solve(
 def reduced_system(
     coefficients: Any, s: int | None = None, *, chain: Any = None, **reading: Any
 ) -> ReducedSystem | ChainSystem:
-    """The s equations in s unknowns that a polynomial's 6s schemes reduce to, or those of a chain.
+    """Return the square system that a polynomial's 6s schemes reduce to, or that of a chain.
 
     Parameters
     ----------
@@ -241,17 +234,37 @@ def count(
 
 
 def _split(polynomial: Polynomial, s: int | None, form: str) -> int:
+    """Return the s that was given, if it suits the form, or else the cheapest."""
     return choose_s(_degree(polynomial), s, form)
 
 
 def _chain(polynomial: Polynomial, chain: Any, s: int | None, form: str = "6s") -> AdditionChain:
+    """Return the chain that was given, if it suits the polynomial and the other options."""
     if s is not None or form not in ("6s", "chain"):
         raise InputError("a chain fixes every product, so give no s and no form with it")
-    return choose_chain(chain, _degree(polynomial))
+    degree = _degree(polynomial)
+    try:
+        return choose_chain(chain, degree)
+    except InputError as error:
+        raise InputError(f"{error}{_cheaper_form(degree)}") from None
+
+
+def _cheaper_form(degree: int) -> str:
+    """Return a clause that offers a form, if one beats every chain that can be listed."""
+    costs = {
+        form: products(form, degree, choose_s(degree, None, form))
+        for form in FORMS
+        if degree >= CORES[form].reach * MIN_S
+    }
+    finite = cheapest_finite_chains(degree)
+    if not (costs and finite) or min(costs.values()) >= finite[0].products:
+        return ""
+    form = min(costs, key=lambda form: costs[form])
+    return f"; but the {CORES[form].title} takes {costs[form]}: give --form {form} and no chain"
 
 
 def _degree(polynomial: Polynomial) -> int:
-    """It must be the degree that the polynomial was given with."""
+    """Return the degree, which must be the one that the polynomial was given with."""
     if not polynomial.coefficients[-1]:
         true_degree = polynomial.trimmed().degree
         raise InputError(
@@ -261,8 +274,20 @@ def _degree(polynomial: Polynomial) -> int:
     return polynomial.degree
 
 
+def _ranked(
+    listings: Sequence[Listing], rank: Rank
+) -> tuple[tuple[Scheme, ...], tuple[Family, ...]]:
+    """Return all the schemes and all the families, each with the best first."""
+    schemes = [scheme for listing in listings for scheme in listing.schemes]
+    families = [family for listing in listings for family in listing.families]
+    schemes.sort(key=lambda scheme: _merit(rank, scheme))
+    families.sort(key=lambda family: _merit(rank, family.member))
+    return tuple(schemes), tuple(families)
+
+
 def _merit(rank: Rank, scheme: Scheme) -> tuple[Any, ...]:
-    """A total order, so that it cannot depend on the order in which roots were found."""
-    measures = (scheme.roundoffs, scheme.growth)
-    parts = [(c.real, c.imag) for c in scheme.coefficients]
-    return *(measures if rank == "error" else measures[::-1]), scheme.variant, parts
+    """Return a key to a total order, which cannot depend on the order of finding the roots."""
+    tie_break = (scheme.variant, [(c.real, c.imag) for c in scheme.coefficients])
+    if rank == "error":
+        return scheme.roundoffs, scheme.growth, tie_break
+    return scheme.growth, scheme.roundoffs, tie_break

@@ -352,7 +352,10 @@ def choose_chain(given: Any, degree: int) -> AdditionChain:
             return chain
         fault = f"the chain {chain} has degree {chain.degrees[-1]}, and the polynomial {degree}"
     if others := cheapest_finite_chains(degree):
-        raise InputError(f"{fault}; at degree {degree}, use {' or '.join(map(str, others))}")
+        raise InputError(
+            f"{fault}; at degree {degree}, a chain with finitely many roots takes at least "
+            f"{others[0].products} products, so use {' or '.join(map(str, others))}"
+        )
     raise InputError(
         f"{fault}; at degree {degree}, no chain of up to {MAX_PRODUCTS} products has finitely many "
         "roots, so use plan --deep"

@@ -68,6 +68,21 @@ def degenerate_cases(pairs: Pairs) -> list[Case]:
     return [case for case in cases if case != MAIN_CASE]
 
 
+def gauged_nodes(pairs: Pairs) -> list[int]:
+    """Return the products whose main chart fixes a redundant weight at zero.
+
+    Almost every node can do without that weight, but a special one may not, and then lies in no
+    case. Only chains of seven products have such charts.
+    """
+    degrees = Chain(1, pairs).degrees[1:]
+    return [
+        chart.node
+        for chart in charts_of(pairs)
+        if not chart.open_weights
+        and len(chart.coordinates) < len(_weight_coordinates(degrees, chart.high, chart.low, None))
+    ]
+
+
 def describe(pairs: Pairs, case: Case) -> str:
     """Return the case in words, to follow "the case where".
 
@@ -136,6 +151,9 @@ def _last_chart(pairs: Pairs, limit: int | None, by_factors: bool) -> Chart:
         return chart
     if tape.vanishes(list(factors_of(tape, nodes, chart).miss.values())):
         return chart
+    if limit is not None:
+        # A degenerate case need not be square, so it can keep even its redundant weights.
+        return Chart(high, low, tuple(weights))
     return _completed(tape, nodes, Chart(high, low, ()), weights, dimension)
 
 

@@ -3,7 +3,7 @@
 On these tapes the input that is named after a coordinate v holds its square root w.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ..tape import ONE, ZERO, Slots, Tape
@@ -18,6 +18,9 @@ from .spaces import (
     nodes_of,
     remainder,
 )
+
+#: Whether a slot is zero at the coordinates in hand, whatever the open weights are.
+ZeroTest = Callable[[int], bool]
 
 
 class Factors(NamedTuple):
@@ -37,6 +40,10 @@ class Weights(NamedTuple):
     sums: list[Slots]
     #: The redundant weights, which are inputs beside the coordinates.
     free: list[OpenWeight]
+    #: The slots that must vanish for the products to give the nodes.
+    misses: list[int]
+    #: Whether the formulas were made for special coordinates. Then the misses may not vanish.
+    is_special: bool
 
     @property
     def slots(self) -> list[int]:
@@ -44,22 +51,29 @@ class Weights(NamedTuple):
         return [slot for weights in self.sums for slot in weights.values()]
 
 
-def weights_of(tape: Tape, charts: Sequence[Chart], target: Slots) -> Weights:
-    """Return the weights of the scheme whose result is `target`."""
+def weights_of(
+    tape: Tape, charts: Sequence[Chart], target: Slots, is_zero: ZeroTest | None = None
+) -> Weights:
+    """Return the weights of the scheme whose result is `target`.
+
+    The formulas hold for almost all coordinates, or for those that `is_zero` knows.
+    """
     nodes = nodes_of(tape, charts, SquareInput.ROOT)
     products: Nodes = {1: {1: ONE}}
     sums = []
+    misses: list[int] = []
     for chart in charts:
         lower_nodes = {degree: nodes[degree] for degree in products}
-        left, right, _ = factors_of(tape, lower_nodes, chart)
+        left, right, miss = factors_of(tape, lower_nodes, chart, is_zero)
+        misses += miss.values()
         sums.append(_in_terms_of(tape, products, left))
         sums.append(_in_terms_of(tape, products, right))
         products[chart.node] = tape.expand([(1, left, right)])
     sums.append(_in_terms_of(tape, products, target))
 
-    needed = tape.needed(slot for weights in sums for slot in weights.values())
+    needed = tape.needed([*misses, *(slot for weights in sums for slot in weights.values())])
     free = [weight for chart in charts for weight in chart.open_weights if weight.name in needed]
-    return Weights(sums, free)
+    return Weights(sums, free, misses, is_special=is_zero is not None)
 
 
 def _in_terms_of(tape: Tape, products: Nodes, polynomial: Slots) -> Slots:
@@ -73,19 +87,19 @@ def _in_terms_of(tape: Tape, products: Nodes, polynomial: Slots) -> Slots:
     return weights
 
 
-def factors_of(tape: Tape, nodes: Nodes, chart: Chart) -> Factors:
+def factors_of(tape: Tape, nodes: Nodes, chart: Chart, is_zero: ZeroTest | None = None) -> Factors:
     """Return factors whose product is the chart's node, as far as its open weights can make it so.
 
     From the top down, each term of the miss gives the deepest open weight in which it is linear.
-    That divides by its slope, which may vanish at special coordinates. The open weights that are
-    left over stay inputs.
+    That divides by its slope, which may vanish at special coordinates; `is_zero` rules out those
+    that do. The open weights that are left over stay inputs.
     """
     factors = _with_open_weights(tape, nodes, chart)
     deepest_first = sorted(chart.open_weights, key=lambda weight: -weight.depth)
     for degree in sorted(factors.miss, reverse=True):
         equation = factors.miss[degree]
         for weight in deepest_first:
-            if _is_linear(tape, equation, weight.name):
+            if _is_linear(tape, equation, weight.name, is_zero):
                 slots = [slot for polynomial in factors for slot in polynomial.values()]
                 solved = iter(tape.eliminate(weight.name, equation, slots))
                 factors = Factors(*({d: next(solved) for d in part} for part in factors))
@@ -93,12 +107,14 @@ def factors_of(tape: Tape, nodes: Nodes, chart: Chart) -> Factors:
     return factors
 
 
-def _is_linear(tape: Tape, equation: int, name: str) -> bool:
+def _is_linear(tape: Tape, equation: int, name: str, is_zero: ZeroTest | None) -> bool:
     """Tell whether the equation has degree 1 in that input."""
     if name not in tape.needs[equation]:
         return False
     (slope,) = tape.derivatives([equation], {name: ONE})
-    return name not in tape.needs[slope] and not tape.vanishes([slope])
+    if name in tape.needs[slope]:
+        return False
+    return not (is_zero(slope) if is_zero else tape.vanishes([slope]))
 
 
 def _with_open_weights(tape: Tape, nodes: Nodes, chart: Chart) -> Factors:

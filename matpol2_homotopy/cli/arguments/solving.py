@@ -15,6 +15,7 @@ def _add_chain(parser: argparse.ArgumentParser) -> None:
 
 
 def solve_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options and the examples of `solve`."""
     add = parser.add_argument
     add_polynomial(parser)
     add(
@@ -48,6 +49,7 @@ matpol2 solve log --degree 30 --chain 1,2,3,6,12,24,30 --rank growth
 
 
 def count_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options and the examples of `count`."""
     add_polynomial(parser)
     parser.add_argument(
         "--engine",
@@ -64,6 +66,7 @@ matpol2 count "(1+x)^18" --json
 
 
 def chains_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options and the examples of `chains`."""
     add = parser.add_argument
     add("--degree", type=int, metavar="M", help="default: the highest that the products reach")
     add("--products", type=int, metavar="K", help="from 1 to 7 (default: the fewest, or each)")
@@ -75,6 +78,7 @@ matpol2 chains --products 5
 
 
 def system_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options and the examples of `system`."""
     add = parser.add_argument
     add_polynomial(parser)
     _add_chain(parser)

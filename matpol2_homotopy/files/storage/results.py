@@ -15,40 +15,52 @@ from ...base.limits import one_of, whole_number
 from ...forms.families import Family
 from ...polynomials import Polynomial
 from ...roots.report import Bound, Root, Roots
-from ...solving.result import Result
+from ...solving.result import Result, with_unexamined_cases
 from .schemes import read_scheme, write_scheme
 
 _OPTIONS = ("precision", "rank", "digits", "complex")
+_CASES = ("open_cases", "solved_cases")
 
 
 def result_format(result: Result) -> int:
-    """The oldest format that holds it. Format 1 has no `form`, and means the 6s form."""
+    """Return the oldest format that holds the result.
+
+    Format 1 has no `form`, and means the 6s form. A reader of format 3 knows no open case, and
+    would take such a result for complete.
+    """
+    if result.roots.open_cases:
+        return 4
     return {"6s": 1, "chain": 3}.get(result.form, 2)
 
 
 def write_result(result: Result) -> dict[str, Any]:
-    """Its fields. Schemes are referred to by their numbers, from 1."""
+    """Return the result's fields. They refer to a scheme by its number, from 1."""
     schemes = [write_scheme(scheme) for scheme in result.schemes]
+    fields = {key: getattr(result, key) for key in ("form", *_OPTIONS, "verdict")}
+    roots = _write_roots(result.roots)
+    if result.chain:
+        fields["chain"] = str(result.chain)
+        roots |= {key: getattr(result.roots, key) for key in _CASES}
     return {
-        **{key: getattr(result, key) for key in ("form", *_OPTIONS, "verdict")},
-        **({"chain": str(result.chain)} if result.chain else {}),
-        "rho": result.system and fraction_text(result.system.rho),
+        **fields,
+        "rho": fraction_text(result.system.rho) if result.system else None,
         "best": schemes[0] if schemes else None,
-        "recommended": result.recommended and result.number(result.recommended),
+        "recommended": result.number(result.recommended) if result.recommended else None,
         **_write_warnings(result.warnings),
         "families": [
             {"member": result.number(member), "variant": member.variant, "dimension": dimension}
             for member, dimension in result.families
         ],
         "schemes": schemes,
-        "roots": _write_roots(result.roots),
+        "roots": roots,
     }
 
 
 def read_result(fields: dict[str, Any], polynomial: Polynomial) -> Result:
-    """The verdict and the result's own warnings are not read: they follow from the rest."""
+    """Return the result. Its verdict and its own warnings are not read, as they follow."""
     schemes = tuple(read_scheme(scheme, polynomial) for scheme in fields["schemes"])
-    one_of("its form", form := fields.get("form", "6s"), [*FORMS, "chain"])
+    form = fields.get("form", "6s")
+    one_of("its form", form, [*FORMS, "chain"])
     chain = choose_chain(fields["chain"], polynomial.degree) if form == "chain" else None
     families = tuple(
         Family(
@@ -57,10 +69,20 @@ def read_result(fields: dict[str, Any], polynomial: Polynomial) -> Result:
         )
         for family in fields.get("families", ())
     )
-    options = {key: fields[key] for key in _OPTIONS}
     roots = _read_roots(fields["roots"])
-    options |= {"form": form, "families": families, "chain": chain}
-    return Result(polynomial, fields["s"], roots, schemes, **options)
+    if chain and "open_cases" not in fields["roots"]:
+        roots = with_unexamined_cases(roots, chain)
+    options = {key: fields[key] for key in _OPTIONS}
+    return Result(
+        polynomial,
+        fields["s"],
+        roots,
+        schemes,
+        form=form,
+        families=families,
+        chain=chain,
+        **options,
+    )
 
 
 def _write_warnings(warnings: Sequence[str]) -> dict[str, Any]:
@@ -68,7 +90,7 @@ def _write_warnings(warnings: Sequence[str]) -> dict[str, Any]:
 
 
 def _read_warnings(fields: dict[str, Any]) -> tuple[Caution, ...]:
-    """Release 0.1 stored no kinds."""
+    """Return the warnings, with the kind "other" for those of release 0.1, which stored none."""
     notes = read_notes(fields["warnings"], fields.get("warning_kinds"))
     return tuple(x if isinstance(x, Caution) else Caution(x, "other") for x in notes)
 
@@ -81,29 +103,32 @@ def _write_roots(roots: Roots) -> dict[str, Any]:
         **_write_warnings(roots.warnings),
         "by_solver": dict(roots.by_solver),
         "bound": asdict(roots.bound) | {"proved": roots.bound.proved},
-        "values": [
-            root._asdict()
-            | {"u": [f"{mpmath.nstr(z.real, 17)} {mpmath.nstr(z.imag, 17)}" for z in root.u]}
-            for root in roots
-        ],
+        "values": [_write_root(root) for root in roots],
     }
+
+
+def _write_root(root: Root) -> dict[str, Any]:
+    u = [f"{mpmath.nstr(z.real, 17)} {mpmath.nstr(z.imag, 17)}" for z in root.u]
+    return root._asdict() | {"u": u}
 
 
 def _read_roots(fields: dict[str, Any]) -> Roots:
     with working_precision(53):
-        values = tuple(
-            Root(
-                tuple(mpmath.mpc(*z.split()) for z in root["u"]), root["real"], root["multiplicity"]
-            )
-            for root in fields["values"]
-        )
+        values = tuple(map(_read_root, fields["values"]))
     return Roots(
-        values,
-        Bound(*(fields["bound"][key] for key in ("count", "kind", "method"))),
-        fields["engine"],
-        tuple(sorted(fields["by_solver"].items(), reverse=True)),
-        fields["dimension"],
-        tuple((m, n) for m, n in fields["multiplicities"]),
-        fields["stopped"],
-        _read_warnings(fields),
+        values=values,
+        bound=Bound(*(fields["bound"][key] for key in ("count", "kind", "method"))),
+        engine=fields["engine"],
+        supplied=tuple(sorted(fields["by_solver"].items(), reverse=True)),
+        dimension=fields["dimension"],
+        multiplicities=tuple((m, n) for m, n in fields["multiplicities"]),
+        stopped=fields["stopped"],
+        warnings=_read_warnings(fields),
+        open_cases=tuple(map(str, fields.get("open_cases", ()))),
+        solved_cases=tuple(map(str, fields.get("solved_cases", ()))),
     )
+
+
+def _read_root(fields: dict[str, Any]) -> Root:
+    u = tuple(mpmath.mpc(*text.split()) for text in fields["u"])
+    return Root(u, fields["real"], fields["multiplicity"])
