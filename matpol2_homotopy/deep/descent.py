@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .kernel import Shape, backward, compiled, differentiate, factorise, forward, solve
+from .kernel import Shape, backward, differentiate, factorise, forward, inner_loop, solve
 
 _SIZING_STEPS = 10  # more only make the starts alike
 #: A miss counts as zero below this, times the size of the weights: about 100 roundoffs.
@@ -37,7 +37,7 @@ class Goal(NamedTuple):
     rest: np.ndarray
 
 
-@compiled
+@inner_loop
 def _square(x: np.ndarray) -> float:
     total = 0.0
     for value in x:
@@ -45,7 +45,7 @@ def _square(x: np.ndarray) -> float:
     return total
 
 
-@compiled
+@inner_loop
 def _times(matrix: np.ndarray, x: np.ndarray) -> np.ndarray:
     """Without BLAS, whose threads would change the last bits from one run to the next."""
     out = np.zeros(len(matrix), x.dtype)
@@ -57,7 +57,7 @@ def _times(matrix: np.ndarray, x: np.ndarray) -> np.ndarray:
     return out
 
 
-@compiled
+@inner_loop
 def _miss(shape: Shape, c: np.ndarray, goal: Goal) -> np.ndarray:
     miss = forward(shape, c, goal.folds)[1][-1]
     for k in range(len(miss)):
@@ -65,7 +65,7 @@ def _miss(shape: Shape, c: np.ndarray, goal: Goal) -> np.ndarray:
     return miss[:-1]
 
 
-@compiled
+@inner_loop
 def _metric(
     shape: Shape, c: np.ndarray, rows: np.ndarray, weights: np.ndarray
 ) -> tuple[np.ndarray, float]:
@@ -84,7 +84,7 @@ def _metric(
     return units, math.sqrt(total)
 
 
-@compiled
+@inner_loop
 def _scaled(rows: np.ndarray, weights: np.ndarray, units: np.ndarray) -> np.ndarray:
     """The Jacobian of the miss in those units. Zero columns fill up the vector registers."""
     matrix = np.zeros((len(weights) - 1, -(-len(rows) // 16) * 16), rows.dtype)
@@ -94,7 +94,7 @@ def _scaled(rows: np.ndarray, weights: np.ndarray, units: np.ndarray) -> np.ndar
     return matrix
 
 
-@compiled
+@inner_loop
 def _less(shape: Shape, c: np.ndarray, units: np.ndarray, step: np.ndarray) -> np.ndarray:
     moved = c.copy()
     for i, term in enumerate(shape.free):
@@ -102,7 +102,7 @@ def _less(shape: Shape, c: np.ndarray, units: np.ndarray, step: np.ndarray) -> n
     return moved
 
 
-@compiled
+@inner_loop
 def correction(shape: Shape, c: np.ndarray, goal: Goal, miss: np.ndarray) -> np.ndarray:
     """What to add to c to remove a small miss: the least such change, to first order."""
     rows = differentiate(shape, c, goal.folds)[1]
@@ -111,7 +111,7 @@ def correction(shape: Shape, c: np.ndarray, goal: Goal, miss: np.ndarray) -> np.
     return _less(shape, 0 * c, units, step)
 
 
-@compiled
+@inner_loop
 def _log_miss(value: np.ndarray, weights: np.ndarray) -> np.ndarray:
     miss = np.zeros(len(value) - 1)
     for k in range(len(miss)):
@@ -119,7 +119,7 @@ def _log_miss(value: np.ndarray, weights: np.ndarray) -> np.ndarray:
     return miss
 
 
-@compiled
+@inner_loop
 def natural_sizes(
     shape: Shape, c: np.ndarray, weights: np.ndarray, folds: np.ndarray
 ) -> tuple[np.ndarray, int]:
@@ -138,7 +138,7 @@ def natural_sizes(
     return c, _SIZING_STEPS
 
 
-@compiled
+@inner_loop
 def converge(
     shape: Shape, c: np.ndarray, goal: Goal, damping: float, steps: int, stall: float, cap: float
 ) -> tuple[np.ndarray, float, int]:
@@ -187,7 +187,7 @@ def converge(
     return c, badness, step + 1
 
 
-@compiled
+@inner_loop
 def _suprema(rows: np.ndarray, table: np.ndarray) -> np.ndarray:
     suprema = np.zeros(len(rows))
     for i in range(len(rows)):
@@ -196,7 +196,7 @@ def _suprema(rows: np.ndarray, table: np.ndarray) -> np.ndarray:
     return suprema
 
 
-@compiled
+@inner_loop
 def growths(shape: Shape, c: np.ndarray, goal: Goal) -> np.ndarray:
     """The growth at each radius. On an interval there is one: `rounding_bound`, less its detail."""
     if not len(goal.folds):
@@ -211,7 +211,7 @@ def growths(shape: Shape, c: np.ndarray, goal: Goal) -> np.ndarray:
     return goal.rest + total
 
 
-@compiled
+@inner_loop
 def _smooth_growth(shape: Shape, c: np.ndarray, goal: Goal) -> float:
     total = 0.0
     for growth in growths(shape, c, goal):
@@ -219,7 +219,7 @@ def _smooth_growth(shape: Shape, c: np.ndarray, goal: Goal) -> float:
     return total ** (1 / _NORM)
 
 
-@compiled
+@inner_loop
 def lower_growth(
     shape: Shape, c: np.ndarray, goal: Goal, directions: np.ndarray, cap: float
 ) -> tuple[np.ndarray, int]:

@@ -12,7 +12,10 @@ import numpy as np
 from ..base.jit import jit
 
 # Sums may be reordered, so that they vectorise; NaN and infinity keep their meaning.
-compiled = jit(fastmath={"reassoc", "contract"}, nogil=True, error_model="numpy")
+inner_loop = jit(fastmath={"reassoc", "contract"}, nogil=True, error_model="numpy")
+
+#: A float or a complex number, whichever the arrays beside it hold.
+Scalar = Any
 
 
 class Shape(NamedTuple):
@@ -32,13 +35,13 @@ class Shape(NamedTuple):
     free: np.ndarray
 
 
-@compiled
-def _add(out: np.ndarray, weight: Any, row: np.ndarray, length: int) -> None:
+@inner_loop
+def add_multiple(out: np.ndarray, weight: Any, row: np.ndarray, length: int) -> None:
     for e in range(length):
         out[e] += weight * row[e]
 
 
-@compiled
+@inner_loop
 def _multiply(
     out: np.ndarray, a: np.ndarray, a_degree: int, b: np.ndarray, b_degree: int, folds: np.ndarray
 ) -> None:
@@ -48,21 +51,21 @@ def _multiply(
     """
     for i in range(a_degree + 1):
         if a[i] != 0:
-            _add(out[i:], a[i], b, b_degree + 1)
+            add_multiple(out[i:], a[i], b, b_degree + 1)
             if len(folds):
                 for j in range(min(i, b_degree) + 1):
                     out[i - j] += a[i] * folds[j] * b[j]
                 if i <= b_degree:
-                    _add(out, a[i] * folds[i], b[i:], b_degree + 1 - i)
+                    add_multiple(out, a[i] * folds[i], b[i:], b_degree + 1 - i)
 
 
-@compiled
+@inner_loop
 def _top(shape: Shape, i: int) -> int:
     """The degree of sum i."""
     return shape.degrees[shape.nodes[shape.starts[i + 1] - 1]]
 
 
-@compiled
+@inner_loop
 def forward(shape: Shape, c: np.ndarray, folds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Every node and every sum, for the weights c."""
     s, starts, nodes, degrees, _ = shape
@@ -72,14 +75,14 @@ def forward(shape: Shape, c: np.ndarray, folds: np.ndarray) -> tuple[np.ndarray,
         values[k, k] = 1
     for i in range(len(sums)):
         for term in range(starts[i], starts[i + 1]):
-            _add(sums[i], c[term], values[nodes[term]], degrees[nodes[term]] + 1)
+            add_multiple(sums[i], c[term], values[nodes[term]], degrees[nodes[term]] + 1)
         if i % 2:
             product = values[s + 1 + i // 2]
             _multiply(product, sums[i], _top(shape, i), sums[i - 1], _top(shape, i - 1), folds)
     return values, sums
 
 
-@compiled
+@inner_loop
 def backward(shape: Shape, c: np.ndarray, sums: np.ndarray, folds: np.ndarray) -> np.ndarray:
     """The derivative of the result with respect to each sum, by one reverse sweep."""
     s, starts, nodes, degrees, _ = shape
@@ -92,11 +95,13 @@ def backward(shape: Shape, c: np.ndarray, sums: np.ndarray, folds: np.ndarray) -
             _multiply(by_sum[i], by_node[node], degree, sums[other], _top(shape, other), folds)
         for term in range(starts[i], starts[i + 1]):
             if nodes[term] > s:
-                _add(by_node[nodes[term]], c[term], by_sum[i], degrees[-1] + 1 - _top(shape, i))
+                add_multiple(
+                    by_node[nodes[term]], c[term], by_sum[i], degrees[-1] + 1 - _top(shape, i)
+                )
     return by_sum
 
 
-@compiled
+@inner_loop
 def differentiate(shape: Shape, c: np.ndarray, folds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The result, and a row for each free weight: the result's derivative with respect to it."""
     _, starts, nodes, degrees, free = shape
@@ -111,7 +116,7 @@ def differentiate(shape: Shape, c: np.ndarray, folds: np.ndarray) -> tuple[np.nd
     return sums[-1], rows
 
 
-@compiled
+@inner_loop
 def factorise(matrix: np.ndarray, damping: float) -> tuple[np.ndarray, np.ndarray, float]:
     """[√damping·I, matrix] = [L, 0]·H by Householder reflections, for `solve`.
 
@@ -132,11 +137,11 @@ def factorise(matrix: np.ndarray, damping: float) -> tuple[np.ndarray, np.ndarra
             for e in range(width):
                 dot += row[e] * np.conj(pivot[e])
             lower[k, i] = -dot / norm
-            _add(row, -dot / (norm * (norm + root)), pivot, width)
+            add_multiple(row, -dot / (norm * (norm + root)), pivot, width)
     return lower, rows, root
 
 
-@compiled
+@inner_loop
 def solve(factors: tuple[np.ndarray, np.ndarray, float], residual: np.ndarray) -> np.ndarray:
     """The x that minimises |matrix·x − residual|² + damping·|x|²."""
     lower, rows, root = factors
@@ -158,7 +163,7 @@ def solve(factors: tuple[np.ndarray, np.ndarray, float], residual: np.ndarray) -
     return x
 
 
-@compiled
+@inner_loop
 def orthogonal_weights(shape: Shape, noise: np.ndarray, folds: np.ndarray) -> np.ndarray:
     """Weights that make each sum orthogonal to its lower nodes, as T_k is, but for some noise."""
     c = np.ones(len(shape.nodes))
@@ -167,7 +172,7 @@ def orthogonal_weights(shape: Shape, noise: np.ndarray, folds: np.ndarray) -> np
         values = forward(shape, c, folds)[0]
         lower = np.zeros((values.shape[1], top - first))
         for term in range(first, top):
-            _add(lower[:, term - first], 1.0, values[shape.nodes[term]], len(lower))
+            add_multiple(lower[:, term - first], 1.0, values[shape.nodes[term]], len(lower))
         projection = solve(factorise(lower, 1e-12), values[shape.nodes[top]])
         for term in range(first, top):
             c[term] = noise[term] - projection[term - first]

@@ -1,0 +1,140 @@
+"""Levenberg–Marquardt on all the weights of a scheme, for a small miss and little noise."""
+
+import math
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernel import factorise
+from .moves import normalised
+from .steps import Model, cholesky, corrected_step, gram
+from .sweeps import Samples, dot, jacobian, miss, noise_slopes, orthonormalise, sweep
+
+FIRST_DAMPING = 1e-3
+_LEAST_DAMPING, _MOST_DAMPING = 1e-28, 1e3
+#: Below this damping the normal equations, which are some three times as fast, lose every digit.
+_NORMAL_DAMPING = 1e-15
+#: A step may raise the objective to this many times the least so far, and so cut across the bends
+#: of a valley. That gains about a digit in the same number of steps; 10 to 300 do equally well.
+_BOLDNESS = 30
+#: A descent ends unless the objective falls to this share of itself in this many steps.
+_STALL, _WINDOW = 0.97, 30
+#: An unknown is damped by this power of its squared effect on the miss. Levenberg has 0, which
+#: freezes the products that add the last digits, and Marquardt has 1, which lets them run away.
+_DAMPING_POWER = 0.375
+
+
+class Penalty(NamedTuple):
+    """How noise counts. The objective is (miss² + roundoff²·noise) · (1 + thrift²·noise)."""
+
+    #: What rounding adds to the error, for each unit of noise.
+    roundoff: float
+    #: Keeps the terms from cancelling even where the precision could bear it. That also keeps the
+    #: descent away from the valleys that lead to infinite weights.
+    thrift: float
+
+
+@cache
+def unknowns(products: int) -> np.ndarray:
+    """Return the places (sum, node) of the weights that move.
+
+    The first product stays x², and a factor's constant stays too: neither gives a new polynomial.
+    """
+    last = 2 * products
+    factors = [(i, t) for i in range(2, last) for t in range(1, i // 2 + 2)]
+    return np.array(factors + [(last, t) for t in range(products + 2)])
+
+
+def descend(
+    weights: np.ndarray, samples: Samples, penalty: Penalty, steps: int, damping: float
+) -> tuple[np.ndarray, float]:
+    """Return the best weights within so many steps, and the damping with which to go on."""
+    weights = normalised(weights, samples)
+    point = best = _Point(weights, miss(weights, samples), samples, penalty)
+    history = []
+    for _ in range(steps):
+        trial = point.stepped(damping)
+        if trial.objective < point.objective:
+            damping = max(damping / 3, _LEAST_DAMPING)
+            point = trial
+        elif point.objective < trial.objective < _BOLDNESS * best.objective:
+            damping *= 1.2
+            point = trial
+        else:
+            damping *= 4
+        if point.objective < best.objective:
+            best = point
+        history.append(best.objective)
+        has_stalled = len(history) > _WINDOW and history[-1] > _STALL * history[-_WINDOW]
+        if has_stalled or damping > _MOST_DAMPING:
+            break
+    return best.weights, min(damping, FIRST_DAMPING)
+
+
+@dataclass
+class _Point:
+    """Some weights, and what a step from them needs. That is kept for a retry with more damping."""
+
+    weights: np.ndarray
+    miss: np.ndarray
+    samples: Samples
+    penalty: Penalty
+
+    def __post_init__(self) -> None:
+        self.swept = sweep(self.weights, self.samples)
+        roundoff, thrift = self.penalty
+        self.unit = dot(self.samples.one, self.samples.one).real
+        error = dot(self.miss, self.miss).real / self.unit + roundoff**2 * self.swept.noise
+        surcharge = 1 + thrift**2 * self.swept.noise
+        self.objective = error * surcharge
+        #: The objective changes as miss² + noise_price · noise does, to first order.
+        self.noise_price = roundoff**2 + thrift**2 * error / surcharge
+
+    def stepped(self, damping: float) -> "_Point":
+        """Return the point that one step with this damping leads to."""
+        lower = self._factor(damping)
+        weights, residual = corrected_step(self.weights, self.miss, self.samples, self.model, lower)
+        return _Point(weights, residual, self.samples, self.penalty)
+
+    @cached_property
+    def model(self) -> Model:
+        """The unknowns move the sums along orthonormal functions, as nodes can be near parallel."""
+        swept = self.swept
+        places = unknowns(len(self.weights) // 2)
+        sums, directions = places.T
+        basis, triangle = orthonormalise(swept.nodes)
+        price = self.noise_price * self.unit
+        slopes = noise_slopes(self.weights, self.samples, swept)
+        slopes = np.einsum("it,st->is", slopes, triangle.conj())
+        term_squares = (abs(triangle) ** 2 * swept.node_squares).sum(axis=1)
+        return Model(
+            places,
+            triangle,
+            jacobian(swept.by_sum, basis, places, self.samples),
+            price * slopes[sums, directions],
+            price * swept.reach_squares[sums] * term_squares[directions],
+        )
+
+    @cached_property
+    def _gram(self) -> np.ndarray:
+        return gram(self.model.jacobian)
+
+    @cached_property
+    def _metric(self) -> np.ndarray:
+        """The damping of each unknown, for a damping of 1."""
+        parts = self.model.jacobian.view(float)
+        effects = np.einsum("pe,pe->p", parts, parts)
+        largest = effects.max()
+        return largest * (effects / largest + 1e-24) ** _DAMPING_POWER
+
+    def _factor(self, damping: float) -> np.ndarray:
+        """Return the Cholesky factor of the damped normal equations."""
+        diagonal = damping * self._metric + self.model.curvatures
+        if damping > _NORMAL_DAMPING:
+            lower = cholesky(self._gram, diagonal)
+            if math.isfinite(lower[-1, -1].real):
+                return lower
+        roots = np.sqrt(diagonal)[:, None]
+        return roots * factorise(self.model.jacobian / roots, 1.0)[0]

@@ -1,0 +1,212 @@
+"""A function on a disc, which the search knows by its Taylor series.
+
+The error Σ|p_k − a_k| r^k may have to be as small as the roundoff, so the first terms must agree to
+more digits than a double has. Least squares on that sum would see only their rounding errors. So
+a term counts in full only if its natural size is below a ceiling, and a larger one counts by its
+relative miss, times the ceiling. As the ceiling rises over the error, the large terms become
+constraints. In the end they are met in exact arithmetic.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from flint import acb, acb_poly
+
+from ...arithmetic.balls import midpoint, to_ball, working_precision
+from ...arithmetic.exact import Exact, Gaussian
+from ...arithmetic.ieee import FORMATS
+from ...polynomials.sizes import concave_envelope, log_terms
+from ..kernel import factorise, solve
+from .descent import Penalty, descend, unknowns
+from .problem import Approximant, OnDisc, Request
+from .race import HEATS, Finisher, Runner, rounding_bound
+from .sweeps import Samples, jacobian, miss, sweep
+
+#: The ceiling over the error, in each heat and then in polishing.
+_SHARPNESS = (1e1, 1e2, 1e3, 1e5)
+_FINAL_SHARPNESS = (1e6, 1e7, 1e8)
+#: The ceiling follows the error after each so many steps.
+_STRIDE = 13
+#: A term that is this many times the error is refined in exact arithmetic.
+_CONSTRAINT = 1e7
+_REWEIGHTINGS = 8
+#: `Penalty.thrift` times the limit on growth.
+_THRIFT = 0.2
+#: Below this many roundoffs a tolerance is for the polynomial alone, as no scheme could meet it.
+_ROUNDING_COUNTS = 16
+_TINY = 1e-40  # an error that stands for zero
+_BITS, _NEWTON_STEPS, _SOLVED = 192, 8, 1e-36
+
+
+class DiscGround:
+    """The series in z = x/ρ, where ρ makes its first term and the last that matters equally large.
+
+    Its coefficients in z are divided by the largest of them.
+    """
+
+    def __init__(self, target: OnDisc, request: Request) -> None:
+        self._target = target
+        roundoff = FORMATS[request.precision].unit_roundoff
+        tolerance = request.tolerance or 0.0
+        self._roundoff = roundoff if tolerance > _ROUNDING_COUNTS * roundoff else 0.0
+        self._penalty = Penalty(0.0, _THRIFT / request.max_growth)
+        is_complex = any(isinstance(a, Gaussian) for a in (*target.series, *target.factor))
+        self.dtype = np.dtype(complex if is_complex else float)
+        self.floor = 0.0 if request.tolerance else roundoff / 100
+
+        logs = log_terms(target.series, target.radius) - math.log(target.size)
+        #: The logarithm of each term's natural size at the radius, in the error's measure.
+        self._log_sizes = concave_envelope(logs)
+        matters = np.flatnonzero(self._log_sizes > math.log(tolerance or roundoff))
+        self._degree = max(2, matters.max(initial=0))
+        fall = self._log_sizes[0] - self._log_sizes[min(self._degree, len(logs) - 1)]
+        self._log_stretch = max(0.0, fall / self._degree)  # of ρ over the radius
+        self._rho = target.radius * math.exp(self._log_stretch)
+        self._scale = 2.0 ** round(math.log2(self._rho))
+        stretched = (logs + self._log_stretch * np.arange(len(logs)))[: self._degree + 1]
+        self._height = target.size * math.exp(stretched.max())
+
+    def course(self, products: int, is_final: bool = False) -> "DiscCourse":
+        """Return the course for the heats, or the one with more terms for polishing."""
+        count = (3 if is_final else 1.5) * self._degree + 8
+        return self._course(int(count))
+
+    def _course(self, count: int) -> "DiscCourse":
+        one, x = np.eye(2, count, dtype=self.dtype)
+        with working_precision(_BITS):
+            target = self._floats(self._in_z(self._target.series, self._height), count)
+            factor = self._floats(self._in_z(self._target.factor or [Fraction(1)]), count)
+        terms = Samples(one, x * (self._rho / self._scale), target, factor, np.ones(count), True)
+        prices = np.exp(-self._log_stretch * np.arange(count)) * self._height / self._target.size
+        sizes = np.zeros(count)
+        known = self._log_sizes[:count]
+        sizes[: len(known)] = np.exp(known)
+        return DiscCourse(terms, prices, sizes, self._target.order, self._penalty, self._roundoff)
+
+    def approximant(self, finisher: Finisher) -> Approximant | None:
+        """Meet the constraints by Newton's method, or return None if that does not converge.
+
+        The miss is found in balls, and the Jacobian stays that of the start, in floating point.
+        """
+        start = finisher.weights
+        course = self._course(self._degree + 2)
+        is_constraint = course.sizes > _CONSTRAINT * finisher.error
+        is_constraint[: self._target.order + 1] = True
+        emphasis = np.where(is_constraint, course.prices / course.sizes, 0.0)
+        samples = course.terms._replace(factor=course.terms.one, emphasis=emphasis)
+        swept = sweep(start, samples)
+        places = unknowns(len(start) // 2)
+        rows = jacobian(swept.by_sum, swept.nodes, places, samples)
+        factors = factorise(np.ascontiguousarray(rows.T), 1e-26)
+
+        with working_precision(_BITS):
+            weights = [[acb(weight) for weight in row] for row in start.tolist()]
+            target = self._in_z(self._target.series, self._height)
+            for _ in range(_NEWTON_STEPS):
+                value = self._expanded(weights, len(emphasis))
+                misses = self._floats(value - target, len(emphasis)) * emphasis
+                if abs(misses).max() < _SOLVED:
+                    break
+                for (i, t), change in zip(places, solve(factors, misses).tolist(), strict=True):
+                    weights[i][t] = (weights[i][t] - change).mid()
+            if not (abs(misses) * course.sizes).sum() <= finisher.error / 100:
+                return None
+            weights[-1] = [weight * self._height for weight in weights[-1]]
+            exact_rows = [[midpoint(weight) for weight in row] for row in weights]
+        return Approximant.from_rows(
+            0.0, self._scale, exact_rows, finisher.error, finisher.rounding
+        )
+
+    def _in_z(self, series: Sequence[Exact], divisor: float = 1.0) -> acb_poly:
+        rho = acb(self._rho)
+        return acb_poly([to_ball(a) * rho**k / divisor for k, a in enumerate(series)])
+
+    def _floats(self, series: acb_poly, count: int) -> np.ndarray:
+        numbers = np.array([complex(series[k]) for k in range(count)])
+        return numbers if self.dtype.kind == "c" else numbers.real.copy()
+
+    def _expanded(self, weights: Sequence[Sequence[acb]], count: int) -> acb_poly:
+        """Return the first terms of the scheme's polynomial in z, as `forward` does in floats."""
+        nodes = [acb_poly([1]), acb_poly([0, self._rho / self._scale])]
+        sums = []
+        for i, row in enumerate(weights):
+            terms = (weight * node for weight, node in zip(row, nodes, strict=False))
+            sums.append(sum(terms, acb_poly()))
+            if i % 2:
+                nodes.append((sums[-2] * sums[-1]).truncate(count))
+        return sums[-1]
+
+
+@dataclass(frozen=True)
+class DiscCourse:
+    """The first terms of the series in z."""
+
+    terms: Samples
+    #: What a miss of 1 in each coefficient adds to the error.
+    prices: np.ndarray
+    #: What a miss of each coefficient's natural size adds.
+    sizes: np.ndarray
+    order: int
+    penalty: Penalty
+    roundoff: float
+
+    def samples(self, weights: np.ndarray, sharpness: float = _SHARPNESS[0]) -> Samples:
+        """Return the problem whose ceiling is so many times the error."""
+        ceiling = sharpness * self._error(weights, sharpness)
+        return self.terms._replace(emphasis=self.prices * self._discounts(ceiling) / ceiling)
+
+    def _error(self, weights: np.ndarray, sharpness: float) -> float:
+        """Return the error as it counts under a ceiling of so many times that very error."""
+        errors = abs(miss(weights, self.terms)) * self.prices
+        error = errors.sum() + _TINY
+        for _ in range(50):  # a fixed-point iteration, which falls all the way
+            before = error
+            error = (errors * self._discounts(sharpness * before)).sum() + _TINY
+            if not error < 0.95 * before:
+                break
+        return float(error)
+
+    def _discounts(self, ceiling: float) -> np.ndarray:
+        """Return the share of each term's miss that counts under a ceiling."""
+        discounts = ceiling / np.maximum(self.sizes, ceiling)
+        required = slice(self.order + 1)
+        if self.order:
+            discounts[required] = ceiling / self.sizes[required]
+        return discounts
+
+    def advance(self, runner: Runner, heat: int) -> Runner:
+        """Descend for one heat. The score is the error under that heat's ceiling."""
+        weights = runner.weights
+        damping = runner.damping
+        for _ in range(round(HEATS[heat].steps / _STRIDE)):
+            samples = self.samples(weights, _SHARPNESS[heat])
+            weights, damping = descend(weights, samples, self.penalty, _STRIDE, damping)
+        return Runner(weights, self._error(weights, _SHARPNESS[heat]), damping)
+
+    def polish(self, runner: Runner) -> Finisher:
+        """Raise the ceiling, and then reweight the squares so that their sum stands for Σ|miss|."""
+        weights = runner.weights
+        damping = runner.damping
+        for sharpness in _FINAL_SHARPNESS:
+            samples = self.samples(weights, sharpness)
+            weights, damping = descend(weights, samples, self.penalty, 3 * _STRIDE, damping)
+        best = self._measured(weights)
+        for _ in range(_REWEIGHTINGS):
+            samples = self.samples(weights, _FINAL_SHARPNESS[-1])
+            misses = abs(miss(weights, samples))
+            emphasis = samples.emphasis / np.sqrt(misses / misses.max() + 0.01)
+            samples = samples._replace(emphasis=emphasis)
+            weights, damping = descend(weights, samples, self.penalty, _STRIDE, damping)
+            best = min(best, self._measured(weights), key=lambda finisher: finisher.total)
+        return best
+
+    def _measured(self, weights: np.ndarray) -> Finisher:
+        error = self._error(weights, _FINAL_SHARPNESS[-1])
+        decay = self.prices / self.prices[0]
+        swept = sweep(weights, self.terms)
+        rounding = rounding_bound(weights, swept, lambda rows: (abs(rows) * decay).sum(axis=1))
+        rounding *= self.prices[0]
+        return Finisher(weights, error, rounding, error + self.roundoff * rounding)

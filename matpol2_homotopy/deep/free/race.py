@@ -1,0 +1,127 @@
+"""A race of schemes with one number of products: all descend a little, and the best go on."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from operator import attrgetter
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ...base.work import Work
+from .descent import FIRST_DAMPING, unknowns
+from .problem import Approximant
+from .sweeps import Samples, Sweep
+
+
+class Heat(NamedTuple):
+    """One round of a race."""
+
+    runners: int
+    steps: int
+
+
+HEATS = (Heat(24, 25), Heat(8, 40), Heat(4, 64), Heat(4, 100))
+_POLISHED = 2  # of the winners
+_TASKS = 8  # into which a heat is cut, for the workers
+
+
+class Runner(NamedTuple):
+    """A scheme in the course of its descent."""
+
+    weights: np.ndarray
+    #: Lower is better. It is smoother than the error, and compares only runners of one heat.
+    score: float = math.inf
+    damping: float = FIRST_DAMPING
+
+
+class Finisher(NamedTuple):
+    """A polished scheme, and its measures."""
+
+    weights: np.ndarray
+    error: float
+    rounding: float
+    #: The error, with as much of the rounding as counts against the tolerance.
+    total: float
+
+
+class Course(Protocol):
+    """The function as the schemes with one number of products see it. Workers get a copy."""
+
+    def samples(self, weights: np.ndarray) -> Samples:
+        """Return a small problem of least squares that suits these weights."""
+
+    def advance(self, runner: Runner, heat: int) -> Runner:
+        """Descend for one of the `HEATS`, and score the result."""
+
+    def polish(self, runner: Runner) -> Finisher:
+        """Turn from least squares to the true measure of the error."""
+
+
+class Ground(Protocol):
+    """A function on its range."""
+
+    dtype: np.dtype
+    #: No scheme's total error can be below this.
+    floor: float
+
+    def course(self, products: int, is_final: bool = False) -> Course:
+        """Return the course for the heats, or the finer one for polishing."""
+
+    def approximant(self, finisher: Finisher) -> Approximant | None:
+        """Return the scheme in exact numbers and the user's units, or None if it proves false."""
+
+
+class Results(NamedTuple):
+    """The end of a race."""
+
+    winners: list[Runner]
+    #: An estimate of the work, in seconds on one core, that depends on no clock.
+    cost: float
+
+
+def race(course: Course, starts: Sequence[np.ndarray], stage: str, work: Work) -> Results:
+    """Run the heats from these weights, and return those who finish, the best first."""
+    runners = [Runner(weights) for weights in starts]
+    steps = 0
+    for number, heat in enumerate(HEATS):
+        runners = runners[: heat.runners]
+        steps += len(runners) * heat.steps
+        size = math.ceil(len(runners) / _TASKS)
+        batches = work.map(stage, partial(_advance, course, number), runners, size)
+        runners = [runner for batch in batches for runner in batch if runner.score < math.inf]
+        runners.sort(key=attrgetter("score"))
+        if not runners:
+            break
+    return Results(runners, steps * _step_cost(len(starts[0]) // 2))
+
+
+def polish(course: Course, winners: Sequence[Runner], stage: str, work: Work) -> list[Finisher]:
+    """Polish the first few winners, and return those whose measures are finite."""
+    batches = work.map(stage, partial(_polish, course), winners[:_POLISHED], 1)
+    return [finisher for batch in batches for finisher in batch if finisher.total < math.inf]
+
+
+def rounding_bound(
+    weights: np.ndarray, swept: Sweep, sizes: Callable[[np.ndarray], np.ndarray]
+) -> float:
+    """Return the sum of `rounding_effects` where λ_i = λ_j. `sizes` gives each row's supremum."""
+    terms = (abs(weights) * sizes(swept.nodes)).sum(axis=1) * sizes(swept.by_sum)
+    factors = sizes(swept.sums[:-1])
+    products = factors[0::2] * factors[1::2] * sizes(swept.by_node[2:])
+    return float(terms.sum() + products.sum())
+
+
+def _step_cost(products: int) -> float:
+    """Return the seconds that one step took: the overhead of Python, and the normal equations."""
+    return 1.5e-4 + 2.5e-10 * len(unknowns(products)) ** 3
+
+
+@np.errstate(all="ignore")
+def _advance(course: Course, heat: int, runners: Sequence[Runner]) -> list[Runner]:
+    return [course.advance(runner, heat) for runner in runners]
+
+
+@np.errstate(all="ignore")
+def _polish(course: Course, runners: Sequence[Runner]) -> list[Finisher]:
+    return [course.polish(runner) for runner in runners]
