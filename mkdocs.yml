@@ -9,6 +9,7 @@ nav:
       - plan.md
       - chebyshev.md
       - deep.md
+      - theta.md
       - structure.md
   - Matrix functions:
       - functions.md

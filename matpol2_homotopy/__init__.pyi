@@ -6,6 +6,8 @@ from .algebra.chains.system import ChainSystem as ChainSystem
 from .algebra.counting import RootCount as RootCount
 from .algebra.elimination import elimination_graph as elimination_graph
 from .algebra.reduced import ReducedSystem as ReducedSystem
+from .approximation.theta import Theta as Theta
+from .approximation.theta import theta as theta
 from .base.cautions import Caution as Caution
 from .base.errors import InputError as InputError
 from .base.errors import Interrupted as Interrupted

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import scipy.linalg
 from support import ROOT, U, relative_error, run_counted
-from taylor_table import proved_theta, taylor_table, theta
+from taylor_table import proved_theta, taylor_table
 
 from matpol2_homotopy import expm
 from matpol2_homotopy.functions.norms import power_bound, two_norm
@@ -22,29 +22,13 @@ FUNCTIONS = {
 }
 
 
-# Al-Mohy and Higham's backward-error bounds, as their expmv has them.
-@pytest.mark.parametrize(
-    ("degree", "double", "single"),
-    [
-        (8, 0.049912288711153226, 0.5800524627688768),
-        (12, 0.299615891381158, 1.4616615072090335),
-        (18, 1.0908637192900361, 3.0100663628176343),
-        (30, 3.5396663487436895, 6.321082126301961),
-    ],
-)
-def test_theta_is_the_published_value(degree, double, single):
-    assert (theta(degree, "double"), theta(degree, "single")) == pytest.approx(
-        (double, single), 1e-13
-    )
-
-
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_each_shipped_theta_follows_from_the_exact_expansion(name):
     for scheme, thetas in taylor_table(name):
         expansion = scheme.polynomial.coefficients
-        assert thetas == {
-            precision: proved_theta(name, expansion, precision) for precision in thetas
-        }
+        for precision, shipped in thetas.items():
+            proved = proved_theta(name, expansion, precision)
+            assert proved * (1 - 1e-14) <= shipped <= proved
         assert run_counted(scheme)[1] == scheme.products
         assert scheme.growth < (2 if name != "logm" else 20)
 

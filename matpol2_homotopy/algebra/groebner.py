@@ -102,7 +102,7 @@ def _modulo(system: SquareSystem, prime: int) -> list[nmod_mpoly]:
     return system.expand(nmod_mpoly_ctx.get(system.unknowns, modulus=prime).gens(), convert)
 
 
-class _Job(NamedTuple):
+class _Invocation(NamedTuple):
     """A program to run, and the text that it reads from the file "input"."""
 
     name: str
@@ -112,18 +112,18 @@ class _Job(NamedTuple):
 
 def _msolve_job(
     unknowns: Sequence[str], equations: list[nmod_mpoly], prime: int, whole: bool
-) -> _Job:
+) -> _Invocation:
     text = "\n".join([",".join(unknowns), str(prime), ",\n".join(map(str, equations))])
     # Its probabilistic linear algebra, -l 44, is several times faster. If that fails it drops
     # members of the basis, so a count can only come out too high.
     command = [find_msolve() or "msolve", "-l", "44", "-f", "input", "-g", "2" if whole else "1"]
-    return _Job("msolve", command, text)
+    return _Invocation("msolve", command, text)
 
 
-def _sympy_job(unknowns: Sequence[str], equations: list[nmod_mpoly], prime: int) -> _Job:
+def _sympy_job(unknowns: Sequence[str], equations: list[nmod_mpoly], prime: int) -> _Invocation:
     terms = [[(list(map(int, m)), int(c)) for m, c in f.terms()] for f in equations]
     command = [sys.executable, "-c", _SYMPY_PROGRAM]
-    return _Job("SymPy", command, json.dumps([unknowns, prime, terms]))
+    return _Invocation("SymPy", command, json.dumps([unknowns, prime, terms]))
 
 
 def leading_monomials(basis: str, n: int) -> list[Monomial]:

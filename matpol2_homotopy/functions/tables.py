@@ -1,6 +1,6 @@
 """The schemes that ship with a function, and the choice of one for a matrix.
 
-tools/regenerate.py writes them to data/, and tools/taylor_table.py proves how far each reaches.
+tools/regenerate.py writes them to data/, and `theta` proves how far each reaches.
 """
 
 import json

@@ -200,13 +200,13 @@ class Found:
         )
 
 
-class _Listed(NamedTuple):
+class _PlacedRoot(NamedTuple):
     #: What the report is sorted by: real roots first, and then by their coordinates.
     place: list[float]
     root: Root
 
 
-def _public(enclosure: Enclosure) -> _Listed:
+def _public(enclosure: Enclosure) -> _PlacedRoot:
     """Return the root to 53 bits, with zero for each part that cannot be told from zero."""
     parts = [_ZERO if x.contains(_ZERO) else x for z in enclosure.box for x in (z.real, z.imag)]
     doubles = [float(part) for part in parts]
@@ -217,4 +217,4 @@ def _public(enclosure: Enclosure) -> _Listed:
     ]
     u = tuple(map(mpmath.mp.make_mpc, zip(raw[::2], raw[1::2], strict=True)))
     real = enclosure.real
-    return _Listed([not real, *doubles], Root(u, real, enclosure.multiplicity))
+    return _PlacedRoot([not real, *doubles], Root(u, real, enclosure.multiplicity))

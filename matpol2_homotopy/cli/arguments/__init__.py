@@ -8,7 +8,7 @@ from typing import NoReturn
 from ... import __version__
 from ...base.errors import InputError
 from .planning import plan_options
-from .saved import eval_options, export_options
+from .saved import eval_options, export_options, theta_options
 from .solving import chains_options, count_options, solve_options, system_options
 
 _EXIT_CODES = (
@@ -59,6 +59,7 @@ def _parser() -> argparse.ArgumentParser:
         ("system", "write the reduced system", system_options),
         ("eval", "evaluate a saved scheme at a matrix", eval_options),
         ("export", "write a saved scheme as code or data", export_options),
+        ("theta", "find the largest norm at which a scheme approximates a function", theta_options),
     ):
         options(commands.add_parser(name, help=purpose, description=purpose))
     return parser

@@ -1,8 +1,8 @@
-"""The options of `eval` and `export`."""
+"""The options of `eval`, `export` and `theta`."""
 
 import argparse
 
-from ...base.choices import TARGETS
+from ...base.choices import ERRORS, TARGETS
 from .shared import add_output
 
 
@@ -47,4 +47,30 @@ def export_options(parser: argparse.ArgumentParser) -> None:
 matpol2 export exp20.json --to c --name exp20 -o exp20.c
 matpol2 export result.json --number 2 --to matlab -o second.m
 matpol2 export published.cgr --to latex
+"""
+
+
+def theta_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options of `theta`."""
+    _saved_scheme(parser)
+    add = parser.add_argument
+    add("poly", metavar="FUNCTION", help="a name such as exp or phi1, or an expression in x")
+    add(
+        "--tolerance",
+        type=float,
+        metavar="T",
+        help="the error allowed (default: the unit roundoff of the scheme's precision)",
+    )
+    add(
+        "--error",
+        choices=ERRORS,
+        default="forward",
+        help="forward (the default) is relative to the function's largest value, absolute is not; "
+        "backward is the relative change of A that explains the error",
+    )
+    add_output(parser, "save the result as JSON", json=True)
+    parser.epilog = """
+matpol2 theta exp20.json exp
+matpol2 theta published.cgr exp --error backward
+matpol2 theta result.json "log(1+x)" --number 2 --tolerance 1e-8
 """

@@ -13,6 +13,7 @@ _MODULES = {
     "plan": "planning",
     "eval": "saved",
     "export": "saved",
+    "theta": "saved",
 }
 
 

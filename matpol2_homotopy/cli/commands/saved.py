@@ -1,4 +1,4 @@
-"""`eval` and `export`, which start from a saved scheme."""
+"""`eval`, `export` and `theta`, which start from a saved scheme."""
 
 import warnings
 from argparse import Namespace
@@ -12,7 +12,7 @@ from ...files.export.names import DEFAULT_NAME, is_function_name
 from ...files.storage import load
 from ...reading.matrices import matrix_text, read_matrix, write_matrix
 from ...schemes.scheme import Scheme
-from .shared import deliver, note
+from .shared import deliver, note, report
 
 
 def _saved_scheme(options: Namespace) -> Scheme:
@@ -50,3 +50,12 @@ def run_export(options: Namespace) -> str:
     stem = Path(options.output).stem if options.to == "matlab" and options.output else ""
     name = options.name or (stem if is_function_name(stem) else DEFAULT_NAME)
     return deliver(options, export(_saved_scheme(options), options.to, name))
+
+
+def run_theta(options: Namespace) -> str:
+    """Return θ as a summary or as JSON."""
+    from ...approximation.theta import theta
+    from ..theta_summary import theta_json, theta_summary
+
+    reach = theta(_saved_scheme(options), options.poly, options.tolerance, options.error)
+    return report(options, lambda: theta_json(reach), lambda: theta_summary(reach))

@@ -26,7 +26,7 @@ from .enclosure import LEAST_BITS, Enclosure
 _NEARLY_REAL = 1e-10  # a wrong guess either way only fails the test
 
 
-class Outcome(NamedTuple):
+class KrawczykTest(NamedTuple):
     """The test's result for each column x. If it passed, a root is within `error` of x + step."""
 
     step: np.ndarray
@@ -66,7 +66,7 @@ def certify_double(
         return [_enclosure(*root) if passed else None for passed, *root in roots]
 
 
-def krawczyk(doubles: Doubles, x: np.ndarray, inverse: np.ndarray) -> Outcome:
+def krawczyk(doubles: Doubles, x: np.ndarray, inverse: np.ndarray) -> KrawczykTest:
     """Make the test at the columns of x, with the matrices `inverse` for Y."""
     n = len(x)
     g = sum_error(n)
@@ -86,7 +86,7 @@ def krawczyk(doubles: Doubles, x: np.ndarray, inverse: np.ndarray) -> Outcome:
     error = round_up(step_error + contracted)
     # Twice the error, so that X also holds the squares that are drawn around these discs.
     passed = (round_up(abs(step) + 2 * error) < radii).all(axis=0)
-    return Outcome(step, error, passed)
+    return KrawczykTest(step, error, passed)
 
 
 def _enclosure(real: bool, x: list[complex], step: list[complex], error: list[float]) -> Enclosure:

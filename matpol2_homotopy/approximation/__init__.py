@@ -1,0 +1,1 @@
+"""How far a scheme approximates a function: the norm θ, and its proof."""

@@ -1,0 +1,36 @@
+"""What `theta` prints."""
+
+import decimal
+import json
+import math
+
+from ..approximation.theta import Theta
+
+_CLAIMS = {
+    "forward": "‖P(A) − f(A)‖ ≤ {:.3g}·max|f| on [−θ, θ]",
+    "absolute": "‖P(A) − f(A)‖ ≤ {:.3g}",
+    "backward": "P(A) = f(A + ΔA) with ‖ΔA‖ ≤ {:.3g}·‖A‖",
+}
+# Rounded up, θ would claim more than was shown.
+_DOWNWARDS = decimal.Context(prec=10, rounding=decimal.ROUND_FLOOR)
+
+
+def theta_summary(reach: Theta) -> str:
+    """Return θ, what it promises, and what that rests on."""
+    if reach == 0:
+        return f"θ = 0: {reach.method}. Is the scheme one for this function?\n"
+    shown = float(_DOWNWARDS.create_decimal_from_float(reach))
+    claim = _CLAIMS[reach.error].format(reach.tolerance)
+    return f"θ = {shown:.10g}\nFor ‖A‖ ≤ θ: {claim}.\nMethod: {reach.method}.\n"
+
+
+def theta_json(reach: Theta) -> str:
+    """Return the same with every digit. JSON has no infinity, so null stands for that."""
+    document = {
+        "theta": float(reach) if math.isfinite(reach) else None,
+        "error": reach.error,
+        "tolerance": reach.tolerance,
+        "proved": reach.proved,
+        "method": reach.method,
+    }
+    return json.dumps(document) + "\n"
