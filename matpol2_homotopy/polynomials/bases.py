@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, cached_property
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpq, fmpq_poly
@@ -40,7 +40,7 @@ RECURRENCES: dict[str, Callable[[Fraction], tuple[Fraction | int, ...]]] = {
 
 
 def as_interval(ends: Any) -> Interval:
-    """Two floats in rising order, or a refusal."""
+    """Return two floats in rising order, or refuse the ends."""
     try:
         low, high = (float(end) if isinstance(end, Real) else math.nan for end in ends)
     except (TypeError, ValueError, OverflowError):
@@ -58,14 +58,30 @@ def intervals_text(intervals: Sequence[Interval]) -> str:
 
 
 @cache
-def _clenshaw_factors(basis: str, k: int) -> tuple[Fraction, ...]:
+def _clenshaw_factors(basis: str, k: int) -> tuple[Fraction, Fraction, Fraction]:
+    """Return the exact a, b and c of the `_ClenshawStep` for degree k."""
     a, b, _ = RECURRENCES[basis](Fraction(k))
-    return Fraction(a), Fraction(b), -Fraction(RECURRENCES[basis](Fraction(k + 1))[2])
+    _, _, next_c = RECURRENCES[basis](Fraction(k + 1))
+    return Fraction(a), Fraction(b), -Fraction(next_c)
+
+
+class _ClenshawStep(NamedTuple):
+    """v_k = (a·y + b)·v_(k+1) + c·v_(k+2) + coefficient. A factor that does nothing is None."""
+
+    a: Any
+    b: Any
+    c: Any
+    coefficient: Any
 
 
 @dataclass(frozen=True)
 class BasisSeries:
-    """Σ c_k B_k(y), where y runs over `window` as x runs over `domain`."""
+    """The series Σ c_k B_k(y), where y runs over `window` as x runs over `domain`.
+
+    >>> series = BasisSeries.chebyshev([Fraction(0), Fraction(0), Fraction(1)], (0, 2))
+    >>> [int(p) for p in series.powers]  # 2(x − 1)² − 1
+    [1, -4, 2]
+    """
 
     basis: str
     coefficients: tuple[Exact, ...]
@@ -74,7 +90,7 @@ class BasisSeries:
 
     @classmethod
     def chebyshev(cls, coefficients: Sequence[Exact], interval: Interval) -> BasisSeries:
-        """Σ c_k T_k(y), where y runs over [−1, 1] as x runs over the interval."""
+        """Return Σ c_k T_k(y), where y runs over [−1, 1] as x runs over the interval."""
         return cls("Chebyshev", tuple(coefficients), (Fraction(interval[0]), Fraction(interval[1])))
 
     @property
@@ -85,7 +101,7 @@ class BasisSeries:
 
     @property
     def mapping(self) -> tuple[Fraction, Fraction]:
-        """α and β in y = αx + β."""
+        """The slope α and the offset β in y = αx + β."""
         slope = (self.window[1] - self.window[0]) / (self.domain[1] - self.domain[0])
         return slope, self.window[0] - slope * self.domain[0]
 
@@ -96,7 +112,10 @@ class BasisSeries:
         number: Callable[[Any], Any],
         multiply: Callable[[Any, Any], Any] = operator.mul,
     ) -> Any:
-        """The value at x in any ring, by Clenshaw's recurrence: one product a degree."""
+        """Return the value at x in any ring, by Clenshaw's recurrence: one product a degree.
+
+        `number` turns an exact number into a scalar of that ring.
+        """
         slope, offset = map(number, self.mapping)
         y = slope * x + offset * one
         return self.applied(lambda value: multiply(y, value), one, number)
@@ -107,27 +126,38 @@ class BasisSeries:
         vector: Any,
         number: Callable[[Any], Any] | None = None,
     ) -> Any:
-        """Σ c_k B_k(y) · vector, given the product with y; by default in double precision."""
-        top, *steps = self._steps(number) if number else self._double_steps
-        value, later = top * vector, None
+        """Return Σ c_k B_k(y)·vector, given the product with y; by default in double precision."""
+        top, steps = self._steps(number) if number else self._double_steps
+        value = top * vector
+        later = None
         for a, b, c, coefficient in steps:
-            total = times_y(value) if a is None else a * times_y(value)
-            total = total if b is None else total + b * value
-            total = total if c is None or later is None else total + c * later
-            value, later = total + coefficient * vector, value
+            total = times_y(value)
+            if a is not None:
+                total = a * total
+            if b is not None:
+                total = total + b * value
+            if c is not None and later is not None:
+                total = total + c * later
+            later = value
+            value = total + coefficient * vector
         return value
 
-    def _steps(self, number: Callable[[Any], Any]) -> list[Any]:
-        """The top coefficient, then each step's numbers, with None for those that do nothing."""
-        steps = [number(self.coefficients[-1])]
-        for k in range(len(self.coefficients) - 2, -1, -1):
-            factors = zip(_clenshaw_factors(self.basis, k), (1, 0, 0), strict=True)
-            numbers = [None if x == idle else number(x) for x, idle in factors]
-            steps.append((*numbers, number(self.coefficients[k])))
-        return steps
+    def _steps(self, number: Callable[[Any], Any]) -> tuple[Any, list[_ClenshawStep]]:
+        """Return the top coefficient and the steps from there down, in one kind of number."""
+        steps = []
+        for k in reversed(range(len(self.coefficients) - 1)):
+            a, b, c = _clenshaw_factors(self.basis, k)
+            step = _ClenshawStep(
+                None if a == 1 else number(a),
+                None if b == 0 else number(b),
+                None if c == 0 else number(c),
+                number(self.coefficients[k]),
+            )
+            steps.append(step)
+        return number(self.coefficients[-1]), steps
 
     @cached_property
-    def _double_steps(self) -> list[Any]:
+    def _double_steps(self) -> tuple[Any, list[_ClenshawStep]]:
         return self._steps(FORMATS["double"].round)
 
     @cached_property
@@ -137,12 +167,15 @@ class BasisSeries:
         return self._converted(lambda in_y: in_y(fmpq_poly([offset, slope])))
 
     def on(self, interval: Interval) -> BasisSeries:
-        """The same polynomial, exactly, as a Chebyshev series on that interval."""
+        """Return the same polynomial, exactly, as a Chebyshev series on that interval."""
         target = self.chebyshev(self.coefficients, interval)
         if self.basis == "Chebyshev" and self.mapping == target.mapping:
             return target
-        slope = self.mapping[0] / target.mapping[0]
-        inner = fmpq_poly([to_fmpq(self.mapping[1] - slope * target.mapping[1]), to_fmpq(slope)])
+        own_slope, own_offset = self.mapping
+        new_slope, new_offset = target.mapping
+        slope = own_slope / new_slope
+        # Its own y, as a polynomial in the y of the new interval.
+        inner = fmpq_poly([to_fmpq(own_offset - slope * new_offset), to_fmpq(slope)])
         y = Cosines.of(fmpq_poly, [fmpq(0), fmpq(1)])
 
         def convert(in_y: fmpq_poly) -> list[fmpq]:
@@ -152,7 +185,7 @@ class BasisSeries:
         return replace(target, coefficients=self._converted(convert))
 
     def _converted(self, convert: Callable[[fmpq_poly], Any]) -> tuple[Exact, ...]:
-        """A linear map of its form in powers of y, taken of the real and imaginary parts apart."""
+        """Return a linear map of its form in powers of y, taken of each of its two parts apart."""
 
         def part(values: tuple[Any, ...]) -> list[Fraction]:
             if not any(values):
@@ -165,13 +198,16 @@ class BasisSeries:
             converted = convert(in_y)
             return [to_fraction(converted[k]) for k in range(len(values))]
 
-        parts = zip(*((c.real, c.imag) for c in self.coefficients), strict=True)
-        return tuple(map(exact, *map(part, parts)))
+        real = part(tuple(c.real for c in self.coefficients))
+        imag = part(tuple(c.imag for c in self.coefficients))
+        return tuple(map(exact, real, imag))
 
     def complaint(self, loss: float) -> str:
+        """Return the note on a `power_loss`."""
+        factor = f"{loss:.2g}" if loss < math.inf else "more than 1e300"
         return (
             f"{COMPLAINT}, this {self.basis} series would lose accuracy on its own interval, "
-            f"by a factor of {f'{loss:.2g}' if loss < math.inf else 'more than 1e300'}"
+            f"by a factor of {factor}"
         )
 
     @cached_property
@@ -183,13 +219,15 @@ class BasisSeries:
 
     @np.errstate(all="ignore")
     def power_loss(self, radius: float | None = None) -> float:
-        """Σ|p_k| r^k over the largest value on the domain: what the monomial form loses there.
+        """Return Σ|p_k| r^k over the largest value on the domain: what powers of x lose there.
 
         r is the largest |x| of the domain, or the radius if that is less.
         """
         if not any(self.coefficients):
             return 1.0
-        reach = min(float(max(map(abs, self.domain))), radius or math.inf)
+        reach = float(max(map(abs, self.domain)))
+        if radius:
+            reach = min(reach, radius)
         size = len(self.coefficients)
         # The p_k r^k are the Fourier coefficients on a circle, so the long exact p_k can wait.
         circle = reach * np.exp(2j * np.pi * np.arange(size) / size)

@@ -25,13 +25,15 @@ class Cosines:
 
     @classmethod
     def of(cls, kind: Any, coefficients: Sequence[Any]) -> Cosines:
-        """Σ c_k T_k, held in a polynomial of that `kind`."""
+        """Return Σ c_k T_k, held in a polynomial of that `kind`."""
         halves = [c / 2 for c in coefficients[1:]]
         return cls(kind([*halves[::-1], coefficients[0], *halves]), len(halves))
 
     @property
     def coefficients(self) -> list[Any]:
-        return [self.poly[self.degree + k] * (2 if k else 1) for k in range(self.degree + 1)]
+        """Its Chebyshev coefficients, from c_0 up."""
+        higher = (self.poly[self.degree + k] * 2 for k in range(1, self.degree + 1))
+        return [self.poly[self.degree], *higher]
 
     def __add__(self, other: Cosines) -> Cosines:
         low, high = sorted((self, other), key=lambda series: series.degree)
@@ -41,32 +43,37 @@ class Cosines:
         return Cosines(self.poly * other.poly, self.degree + other.degree)
 
     def substituted_in(self, monomial: Sequence[Any]) -> Cosines:
-        """Σ p_k self^k, by Estrin's scheme, which keeps the factors of each product balanced."""
-        parts, power = [Cosines(type(self.poly)([p])) for p in monomial], self
+        """Return Σ p_k·self^k, by Estrin's scheme, which keeps each product's factors balanced."""
+        parts = [Cosines(type(self.poly)([p])) for p in monomial]
+        power = self
         while len(parts) > 1:
+            unpaired = parts[-1:] if len(parts) % 2 else []
             pairs = zip(parts[::2], parts[1::2], strict=False)
-            parts = [low + power * high for low, high in pairs] + parts[len(parts) // 2 * 2 :]
+            parts = [low + power * high for low, high in pairs] + unpaired
             power *= power
         return parts[0]
 
 
 def extrema(count: int) -> np.ndarray:
-    """The count + 1 points cos(πj/count), from 1 down to −1."""
+    """Return the count + 1 points cos(πj/count), from 1 down to −1."""
+    # As sines they are exactly symmetric about 0.
     return np.sin(np.pi * np.arange(count, -count - 1, -2) / (2 * count))
 
 
 def spread(y: Any, low: Any, high: Any) -> Any:
-    """The point of [low, high] that y is of [−1, 1]."""
+    """Return the point that is to [low, high] what y is to [−1, 1]."""
     return low / 2 + high / 2 + (high / 2 - low / 2) * y
 
 
 def values_at_extrema(coefficients: Any, count: int = 0) -> np.ndarray:
-    """Σ c_k T_k at `extrema(count)`, by the FFT. By default they show its supremum."""
-    count = count or SAMPLES * len(coefficients)
+    """Return Σ c_k T_k at `extrema(count)`, by the FFT. By default they show its supremum."""
+    if count == 0:
+        count = SAMPLES * len(coefficients)
     values = np.fft.fft(coefficients, 2 * count)
-    return (values + np.roll(values[::-1], 1))[: count + 1] / 2
+    at_negated_angles = np.roll(values[::-1], 1)
+    return (values + at_negated_angles)[: count + 1] / 2
 
 
 def largest_value(coefficients: Any) -> float:
-    """max |Σ c_k T_k| on [−1, 1]."""
+    """Return max |Σ c_k T_k| on [−1, 1]."""
     return float(abs(values_at_extrema(coefficients)).max())

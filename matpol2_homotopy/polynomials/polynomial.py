@@ -104,7 +104,7 @@ class _Powers:
 
 @dataclass(frozen=True)
 class Polynomial:
-    """p_0 + p_1 x + ... + p_m x^m with exact coefficients, trailing zeros kept as given.
+    """The polynomial p_0 + p_1 x + ... + p_m x^m, with exact coefficients and any trailing zeros.
 
     `as_polynomial` makes one from anything else, and checks it. Only `coefficients` are compared.
 
@@ -146,11 +146,14 @@ class Polynomial:
 
     @classmethod
     def of_series(cls, series: BasisSeries, **fields: Any) -> Polynomial:
-        """The polynomial that a series is, with a note if its powers of x lose accuracy."""
-        if not series.mapping[0]:
+        """Return the polynomial that a series is, with a note if its powers of x lose accuracy."""
+        slope, _ = series.mapping
+        if slope == 0:  # a constant, with no domain to speak of
             return cls(series.powers, **fields)
+        notes = tuple(fields.pop("notes", ()))
         loss = series.power_loss()
-        notes = (*fields.pop("notes", ()), *[series.complaint(loss)] * (loss > NOTABLE_LOSS))
+        if loss > NOTABLE_LOSS:
+            notes += (series.complaint(loss),)
         return cls(series, notes=notes, origin=series, **fields)
 
     @property
@@ -185,7 +188,7 @@ class Polynomial:
 
     @property
     def degree(self) -> int:
-        """m, which counts trailing zeros."""
+        """The degree m, which counts trailing zeros."""
         return self.unexpanded.degree if self.unexpanded else len(self._terms) - 1
 
     @property
@@ -196,12 +199,15 @@ class Polynomial:
         return not any(p.imag for p in self._terms)
 
     def trimmed(self) -> Polynomial:
-        """Without trailing zeros; the zero polynomial keeps one coefficient."""
+        """Return it without trailing zeros; the zero polynomial keeps one coefficient."""
         degree = max((k for k, p in enumerate(self._terms) if p), default=0)
         return self if degree == self.degree else self._truncated(degree)
 
     def cut(self, degree: int) -> Polynomial:
-        """Up to that degree. A series whose powers of x lose accuracy is cut in its own basis."""
+        """Return it up to that degree.
+
+        A series whose powers of x lose accuracy is cut in its own basis.
+        """
         notes = (*self.notes, f"cut from degree {self.degree} to {degree}")
         changes: dict[str, Any] = {"notes": notes, "approximation": None}
         if self.origin and self.origin.power_loss() > NOTABLE_LOSS:
@@ -209,18 +215,19 @@ class Polynomial:
         return replace(self, coefficients=self.coefficients[: degree + 1], origin=None, **changes)
 
     def _truncated(self, degree: int, **changes: Any) -> Polynomial:
+        """Return it up to that degree in the basis that it was given in."""
         if not self.origin:
             return replace(self, coefficients=self.coefficients[: degree + 1], **changes)
         series = replace(self.origin, coefficients=self.origin.coefficients[: degree + 1])
         return replace(self, coefficients=series, origin=series, **changes)
 
     def chebyshev(self, interval: Interval) -> tuple[Exact, ...]:
-        """The exact c_k in p(x) = Σ c_k T_k(y), where y runs over [−1, 1] on the interval."""
-        series = self.origin or BasisSeries("Polynomial", self.coefficients)
+        """Return the exact c_k in p(x) = Σ c_k T_k(y), where y spans [−1, 1] on the interval."""
+        series = self.origin if self.origin else BasisSeries("Polynomial", self.coefficients)
         return series.on(interval).coefficients
 
     def on(self, interval: Interval) -> Polynomial:
-        """The same polynomial, held as a Chebyshev series on the interval."""
+        """Return the same polynomial, held as a Chebyshev series on the interval."""
         series = BasisSeries.chebyshev(self.chebyshev(interval), interval)
         notes = tuple(note for note in self.notes if not note.startswith(COMPLAINT))
         return replace(self, coefficients=series, origin=series, notes=notes)

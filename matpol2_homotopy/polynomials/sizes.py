@@ -16,7 +16,7 @@ _BITS = (64, 256, 1024, 4096)  # T_1000 cancels 1272 of them
 
 
 def log_largest_value(coefficients: Sequence[Exact], interval: Interval) -> float:
-    """log max |p| at twice as many Chebyshev points as its degree."""
+    """Return log max |p| at twice as many Chebyshev points as its degree."""
     points = spread(extrema(2 * len(coefficients)), *interval).tolist()
     for bits in _BITS:
         with working_precision(bits):
@@ -25,19 +25,24 @@ def log_largest_value(coefficients: Sequence[Exact], interval: Interval) -> floa
             largest = max(value.abs_upper() for value in values)
             if largest.is_zero():
                 return -math.inf
-            if max(value.rad() for value in values) < largest / 1000 or bits == _BITS[-1]:
-                largest = largest.log()
-                break
-    return float(largest)
+            is_sharp = max(value.rad() for value in values) < largest / 1000
+            log_largest = float(largest.log())
+        if is_sharp:
+            break
+    return log_largest
 
 
 def log_terms(coefficients: Sequence[Exact], radius: float) -> np.ndarray:
-    """log |p_k| r^k for each k."""
+    """Return log |p_k| r^k for each k."""
     return np.array([log_abs(p) + k * math.log(radius) for k, p in enumerate(coefficients)])
 
 
 def concave_envelope(logs: np.ndarray) -> np.ndarray:
-    """The least concave function above the logs: the size that a coefficient has by its place."""
+    """Return the least concave function above the logs: a coefficient's size by its place.
+
+    >>> concave_envelope(np.array([0.0, -9.0, -2.0, -6.0])).tolist()
+    [0.0, -1.0, -2.0, -6.0]
+    """
 
     def slope(a: int, b: int) -> float:
         return (logs[b] - logs[a]) / (b - a)

@@ -13,7 +13,8 @@ from ..programs.program import ARGUMENT, IDENTITY, Combination, Program, Step, T
 from .form import Form
 
 #: Some ten times what degree 1000 takes.
-MAX_STEPS, MAX_TERMS = 2000, 20_000
+MAX_STEPS = 2000
+MAX_TERMS = 20_000
 
 # Names and labels are written into generated code, so they can hold nothing that would run.
 _NAME = re.compile("[A-Z][0-9]{0,4}")
@@ -22,7 +23,7 @@ _LABEL = re.compile("[A-Za-z0-9 ,^()+-]{1,200}")
 
 @dataclass(frozen=True, kw_only=True)
 class ProgramForm(Form):
-    """Any straight-line program: a nested scheme, an exact structure, a Chebyshev scheme, a graph.
+    """A form that is any straight-line program, such as a nested scheme or a loaded graph.
 
     Its `kind` is "program". It has no split, so the other fields of `Form` keep their defaults.
     """
@@ -56,24 +57,31 @@ class ProgramForm(Form):
 
 
 def _check(program: Program) -> None:
-    """A program may come from a file, so nothing about it is taken on trust."""
+    """Refuse a program that is too large or ill-formed, as one from a file may be."""
+    term_count = sum(len(step.terms) for step in program.steps)
     whole_number("the number of steps", len(program.steps), 1, MAX_STEPS)
-    whole_number("the number of terms", sum(len(x.terms) for x in program.steps), 1, MAX_TERMS)
+    whole_number("the number of terms", term_count, 1, MAX_TERMS)
     whole_number("the number of coefficients", program.size, 0, MAX_TERMS)
-    known, slots = {IDENTITY, ARGUMENT}, range(program.size + len(program.constants))
+    known = {IDENTITY, ARGUMENT}
+    slots = range(program.size + len(program.constants))
     for step in program.steps:
-        if not _NAME.fullmatch(step.name) or step.name in known:
-            raise InputError(f"{quoted(step.name)} cannot name a new step")
-        if bool(step.left) != bool(step.right) or not step.terms:
-            raise InputError(f"step {step.name} lacks a factor or a term")
-        for node, slot in step.terms:
-            if node not in known:
-                raise InputError(f"step {step.name} uses {quoted(node)} before it is computed")
-            if slot not in slots and (slot is not None or node == IDENTITY):
-                raise InputError(f"step {step.name} has no coefficient for {node}")
+        _check_step(step, known, slots)
         known.add(step.name)
     if max(program.degrees.values()) > MAX_FREE_DEGREE:
         raise InputError(f"a step has a degree above {MAX_FREE_DEGREE}, the limit")
+
+
+def _check_step(step: Step, known: set[str], slots: range) -> None:
+    if not _NAME.fullmatch(step.name) or step.name in known:
+        raise InputError(f"{quoted(step.name)} cannot name a new step")
+    if bool(step.left) != bool(step.right) or not step.terms:
+        raise InputError(f"step {step.name} lacks a factor or a term")
+    for node, slot in step.terms:
+        if node not in known:
+            raise InputError(f"step {step.name} uses {quoted(node)} before it is computed")
+        stands_alone = slot is None and node != IDENTITY
+        if not stands_alone and slot not in slots:
+            raise InputError(f"step {step.name} has no coefficient for {node}")
 
 
 class Fixed(NamedTuple):
@@ -82,55 +90,76 @@ class Fixed(NamedTuple):
     value: Fraction
 
 
-#: Weights and nodes. A weight is an exact number, a ball, or `Fixed`.
-Sum = Iterable[tuple[Any, str]]
+#: An exact number, a ball, or `Fixed`.
+Weight = Any
+#: A linear combination, as pairs of a weight and a node.
+Sum = Iterable[tuple[Weight, str]]
 
 
 class Builder:
-    """Collects steps and their coefficients. A weight of exactly 0 or 1 takes no coefficient."""
+    """A collector of steps and their coefficients. A weight of exactly 0 or 1 takes no coefficient.
+
+    >>> build = Builder()
+    >>> square = build.product([(1, "A")], [(1, "A")])
+    >>> _ = build.sum([(Fraction(3), square), (0, "A"), (Fixed(Fraction(-1)), "I")])
+    >>> form, coefficients = build.finish("3x^2 - 1")
+    >>> form.program.products, coefficients, form.program.constants
+    (1, [Fraction(3, 1)], (Fraction(-1, 1),))
+    """
 
     def __init__(self) -> None:
         self._steps: list[Step] = []
-        self._weights: list[Any] = []
+        self._weights: list[Weight] = []
         self._taken: set[str] = set()
         self._numbers = count(1)
 
     def product(self, left: Sum, right: Sum, addend: Sum = (), name: str = "") -> str:
         """Add the step left · right + addend, and return its node."""
-        return self._add(name, self._terms(left), self._terms(right), self._terms(addend, True))
+        return self._add(name, self._some_terms(left), self._some_terms(right), self._terms(addend))
 
     def sum(self, terms: Sum, name: str = "") -> str:
         """Add a step with no product, and return its node."""
-        return self._add(name, (), (), self._terms(terms))
+        return self._add(name, (), (), self._some_terms(terms))
 
-    def finish(self, label: str) -> tuple[ProgramForm, list[Any]]:
-        """The form whose result is the last step, and its coefficients."""
+    def finish(self, label: str) -> tuple[ProgramForm, list[Weight]]:
+        """Return the form whose result is the last step, and its coefficients."""
         weights = self._weights
-        order = sorted(range(len(weights)), key=lambda i: isinstance(weights[i], Fixed))
-        slots: dict[int | None, int] = {old: new for new, old in enumerate(order)}
+        # A program's weights are its coefficients first, and then its constants.
+        order = sorted(range(len(weights)), key=lambda slot: isinstance(weights[slot], Fixed))
+        new_slots: dict[int | None, int] = {old: new for new, old in enumerate(order)}
 
         def renumbered(terms: Combination) -> Combination:
-            return tuple(Term(node, slots.get(slot)) for node, slot in terms)
+            return tuple(Term(node, new_slots.get(slot)) for node, slot in terms)
 
-        steps = (Step(x.name, *map(renumbered, (x.left, x.right, x.addend))) for x in self._steps)
-        coefficients = [w for w in weights if not isinstance(w, Fixed)]
-        constants = tuple(w.value for w in weights if isinstance(w, Fixed))
-        program = Program(tuple(steps), len(coefficients), constants)
+        steps = tuple(
+            Step(step.name, renumbered(step.left), renumbered(step.right), renumbered(step.addend))
+            for step in self._steps
+        )
+        coefficients = [weight for weight in weights if not isinstance(weight, Fixed)]
+        constants = tuple(weight.value for weight in weights if isinstance(weight, Fixed))
+        program = Program(steps, len(coefficients), constants)
         return ProgramForm(carried=program, label=label), coefficients
 
-    def _add(self, name: str, *parts: Combination) -> str:
+    def _add(self, name: str, left: Combination, right: Combination, addend: Combination) -> str:
+        """Add a step under that name, or under a new one if that is empty or taken."""
         while not name or name in self._taken:
             name = f"Y{next(self._numbers)}"
         self._taken.add(name)
-        self._steps.append(Step(name, *parts))
+        self._steps.append(Step(name, left, right, addend))
         return name
 
-    def _terms(self, pairs: Sum, may_vanish: bool = False) -> Combination:
+    def _terms(self, pairs: Sum) -> Combination:
+        """Return the terms whose weights are not zero."""
         # A ball is equal to a number only if it is exact; it may be neither equal nor unequal.
         present = [(weight, node) for weight, node in pairs if (weight == 0) is not True]
-        terms = []
-        for weight, node in present or ([] if may_vanish else [(Fixed(Fraction(0)), IDENTITY)]):
-            bare = weight == 1 and node != IDENTITY
-            terms.append(Term(node, None if bare else len(self._weights)))
-            self._weights += [] if bare else [weight]
-        return tuple(terms)
+        return tuple(self._term(weight, node) for weight, node in present)
+
+    def _some_terms(self, pairs: Sum) -> Combination:
+        """Return those terms, or 0·I if there are none."""
+        return self._terms(pairs) or (self._term(Fixed(Fraction(0)), IDENTITY),)
+
+    def _term(self, weight: Weight, node: str) -> Term:
+        if weight == 1 and node != IDENTITY:
+            return Term(node)
+        self._weights.append(weight)
+        return Term(node, len(self._weights) - 1)

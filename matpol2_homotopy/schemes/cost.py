@@ -10,23 +10,24 @@ MIN_S = 2
 
 
 def ps_block(degree: int) -> int:
-    """A block size of least cost for PS."""
+    """Return a block size of least cost for PS."""
     return max(1, math.isqrt(degree))
 
 
 def products(kind: str, degree: int, s: int) -> int:
-    """s − 1 powers, the products in the core, and one for each block of the tail."""
+    """Return the cost: s − 1 powers, the core's products, and one for each block of the tail."""
     core = CORES[kind]
-    return s - 1 + core.products + math.ceil(degree / s) - core.reach
+    tail_blocks = math.ceil(degree / s) - core.reach
+    return s - 1 + core.products + tail_blocks
 
 
 def ps_products(degree: int) -> int:
-    """The least cost of PS on a dense polynomial."""
+    """Return the least cost of PS on a dense polynomial."""
     return max(0, products("ps", degree, ps_block(degree)))
 
 
 def choose_s(degree: int, s: int | None = None, kind: str = "6s") -> int:
-    """The s that splits the degree into core and tail: that given, or the least of least cost."""
+    """Return the s that splits the degree into core and tail: that given, or the least cheapest."""
     core = CORES[kind]
     if degree < core.reach * MIN_S:
         raise InputError(

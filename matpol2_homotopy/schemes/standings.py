@@ -26,14 +26,16 @@ class Standings:
         return None
 
     def record(self, products: int, label: str, outcome: str, growth: float | None = None) -> None:
+        """Note what came of trying a form, for the scheme's `notes` and `trials`."""
         self.notes.append(f"{products} products: {label}: {outcome}")
         self.trials.append(Trial(products, label, growth))
 
 
 def merit(scheme: Scheme) -> tuple[float, ...]:
-    """Lower is better."""
+    """Return the key by which schemes are ranked; the lowest is the best."""
     return scheme.products, scheme.growth, scheme.s, scheme.variant or 0
 
 
 def over_the_limit(growth: float, limit: float) -> str:
+    """Return the words for a form whose schemes all have too high a growth."""
     return f"least growth {growth:.3g}, over the limit of {limit:g}"

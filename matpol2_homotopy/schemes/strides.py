@@ -17,33 +17,39 @@ _MARGIN = 32  # bits of range left for a scheme's coefficients, which spread wid
 
 
 def choose_scale(polynomial: Polynomial, ieee: Format) -> int:
-    """0 if the coefficients sit well inside the range; else the j that best centres p_k·2^(jk)."""
-    sizes = {k: binary_exponent(p) for k, p in enumerate(polynomial.coefficients) if p}
-    if all(abs(size) < ieee.max_exponent - _MARGIN for k, size in sizes.items() if k):
+    """Return the j that best centres the p_k·2^(jk); 0 if they are well inside the range."""
+    # No scaling changes the constant term.
+    exponents = {k: binary_exponent(p) for k, p in enumerate(polynomial.coefficients) if p and k}
+    if all(abs(exponent) < ieee.max_exponent - _MARGIN for exponent in exponents.values()):
         return 0
     scales = np.array(sorted(range(ieee.min_exponent, 1 - ieee.min_exponent), key=abs))
-    scaled = np.array([size + k * scales for k, size in sizes.items() if k])
+    scaled = np.array([exponent + k * scales for k, exponent in exponents.items()])
     overflow = np.maximum(scaled.max(axis=0) + 2 - ieee.max_exponent, 0)
-    # Overflow ruins every value; underflow only drops terms.
-    return int(scales[np.lexsort([abs(scaled).max(axis=0), overflow])[0]])
+    off_centre = abs(scaled).max(axis=0)
+    # Overflow counts first, as it ruins every value; underflow only drops terms.
+    return int(scales[np.lexsort([off_centre, overflow])[0]])
 
 
 def ps_forms(polynomial: Polynomial, scale: int) -> list[Form]:
-    """Plain PS, then PS on each structure that the zero coefficients allow."""
-    powers = [k for k, p in enumerate(polynomial.coefficients) if p] or [0]
-    low = powers[0]
-    stride = math.gcd(*(k - low for k in powers)) or max(low, 1)
+    """Return plain PS, and then PS on each structure that the zero coefficients allow."""
+    powers = [k for k, p in enumerate(polynomial.coefficients) if p]
+    lowest = min(powers, default=0)
+    spacing = math.gcd(*(k - lowest for k in powers))
+    if spacing == 0:  # a monomial
+        spacing = max(lowest, 1)
+    structures = dict.fromkeys([(0, 1), (lowest % spacing, spacing), (lowest, spacing)])
     forms = []
-    for shift, step in dict.fromkeys([(0, 1), (low % stride, stride), (low, stride)]):
-        degree = (polynomial.degree - shift) // step
+    for shift, stride in structures:
+        degree = (polynomial.degree - shift) // stride
         s = min(ps_block(degree), degree)
-        forms.append(Form("ps", s, degree - s, stride=step, shift=shift, scale=scale))
+        forms.append(Form("ps", s, degree - s, stride=stride, shift=shift, scale=scale))
     return forms
 
 
 def splits(ps: Form, kind: str, largest_s: int) -> list[Form]:
-    """Every core of that kind on the same structure, with the tail that it leaves."""
-    degree, core = ps.s + ps.q, CORES[kind]
+    """Return every core of that kind on the structure of a PS form, with the tail it leaves."""
+    degree = ps.s + ps.q
+    core = CORES[kind]
     return [
         replace(ps, kind=kind, s=s, q=degree - core.reach * s, variant=core.variants[0])
         for s in range(2, min(largest_s, degree // core.reach) + 1)
@@ -51,6 +57,6 @@ def splits(ps: Form, kind: str, largest_s: int) -> list[Form]:
 
 
 def inner_coefficients(polynomial: Polynomial, form: Form) -> tuple[Exact, ...]:
-    """The coefficients of the form's Q."""
+    """Return the coefficients of the form's Q."""
     powers = range(form.shift, polynomial.degree + 1, form.stride)
     return tuple(polynomial.coefficients[k] * Fraction(2) ** (form.scale * k) for k in powers)

@@ -31,11 +31,13 @@ from .proof import proved_approximation
 from .rounding import Pairs, Roundings, sweep
 
 _DOUBLE = FORMATS["double"]
-# Of the terms, and of the steps, times the degree. Sixteen products with all weights free take
-# three quarters of the first.
-_MOST_TERM_WORK, _MOST_STEP_WORK = 2**25, 2**22
-# Sample points: the most on all the range, how many are taken at a time, and how many are paired.
-_MOST_POINTS, _CHUNK, _PAIRED = 2**18, 2**13, 96
+# Limits on the terms, and on the steps, times the degree. Sixteen products with all weights free
+# take three quarters of the first.
+_MOST_TERM_WORK = 2**25
+_MOST_STEP_WORK = 2**22
+_MOST_POINTS = 2**18  # sampled on the whole range
+_CHUNK = 2**13  # points that are taken at a time
+_PAIRED = 96  # points of which every pair is taken
 # The patches, from the highest degree down, on which the rounding of PS is worked out.
 _YARDSTICKS = 3
 

@@ -36,12 +36,14 @@ class Target:
     """A Chebyshev series on an interval, against which programs are measured."""
 
     def __init__(self, coefficients: Sequence[Exact], interval: Interval) -> None:
-        self.interval, self.series = interval, BasisSeries.chebyshev(coefficients, interval)
+        self.interval = interval
+        self.series = BasisSeries.chebyshev(coefficients, interval)
+        largest = largest_value([FORMATS["double"].round(c) for c in coefficients])
         #: max |p| on the interval; 1 for the zero polynomial, whose errors are absolute.
-        self.size = largest_value([FORMATS["double"].round(c) for c in coefficients]) or 1.0
+        self.size = largest if largest else 1.0
 
     def rounding_bound(self, program: Program, weights: Sequence[Exact]) -> float:
-        """The first-order bound on the error of running it, in units of roundoff."""
+        """Return the first-order bound on the error of running it, in units of roundoff."""
         return float(rounding_effects(program, weights, self.interval).sum()) / self.size
 
     @cached_property
@@ -56,24 +58,27 @@ class Target:
         return growth_over(rounding_bound, self.ps_bound)
 
     def digits_matched(self, program: Program, weights: Numbers, digits: int) -> float:
-        """−log10 of max |expansion − p| / max |p|, resolved to beyond `digits`."""
+        """Return −log10 of max |expansion − p| / max |p|, resolved to beyond `digits`."""
         for guard in _GUARD_BITS:
             with working_precision(bits_for(digits) + guard):
                 misses = self._misses(program, weights)
-                blur = sum((miss.rad() for miss in misses), arb(0)).upper()
-                if (worst := max(miss.abs_upper() for miss in misses)).is_zero():
+                worst = max(miss.abs_upper() for miss in misses)
+                if worst.is_zero():
                     return math.inf
-                if blur < max(worst / 1000, arb(10) ** -(digits + 10) * self.size):
+                blur = sum((miss.rad() for miss in misses), arb(0)).upper()
+                negligible = arb(10) ** -(digits + 10) * self.size
+                if blur < max(worst / 1000, negligible):
+                    # In units of the worst, the misses are floats however small they are.
                     peak = largest_value([complex(miss.mid() / worst) for miss in misses])
                     return -float(((worst * peak + blur) / self.size).log_base(10))
         return -math.inf
 
     def _misses(self, program: Program, weights: Numbers) -> list[acb]:
-        """Enclosures of the Chebyshev coefficients of expansion − p."""
+        """Return balls that hold the Chebyshev coefficients of expansion − p."""
         balls = [to_ball(w) if isinstance(w, Exact) else acb(w) for w in weights]
         low, high = map(acb, self.interval)
         argument = Cosines.of(acb_poly, [(low + high) / 2, (high - low) / 2])
         scalars = [Cosines(acb_poly([ball])) for ball in balls]
         value = program.run(scalars, argument, Cosines(acb_poly([1])))
-        target = Cosines.of(acb_poly, [-to_ball(c) for c in self.series.coefficients])
-        return (value + target).coefficients
+        negated = Cosines.of(acb_poly, [-to_ball(c) for c in self.series.coefficients])
+        return (value + negated).coefficients

@@ -33,7 +33,8 @@ _OVERSAMPLING = 32
 # Of the sum of the coefficients, what converting them and an FFT of any length here can be off by.
 _FLOAT_ERROR = 1e-9
 # The points of the curve that is kept for a plot, and the fewest that one patch gets.
-_CURVE_POINTS, _LEAST_CURVE_POINTS = 512, 32
+_CURVE_POINTS = 512
+_LEAST_CURVE_POINTS = 32
 
 
 class _Errors(NamedTuple):

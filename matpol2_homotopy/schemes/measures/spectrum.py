@@ -19,8 +19,10 @@ from ...programs.products import TRIANGULAR, structure_of
 from .definite import absolute_sums, gram, is_hermitian, is_positive_definite, shifted
 from .probe import SMALL, Matrix, PerMember, generator_for, is_dense, peak_lengths
 
-#: In place of an eigenvalue: none is outside; one seems to be, but its value is not known.
-NO_STRAY, UNKNOWN_STRAY = math.nan, math.inf
+#: In place of an eigenvalue outside the range, where there is none.
+NO_STRAY = math.nan
+#: In its place where there seems to be one, but its value is not known.
+UNKNOWN_STRAY = math.inf
 
 # A proved fit is of a function that is analytic a little beyond its range, and stays accurate for
 # at most this part of the half-width. Ends that were estimated or rounded are often that far off.
@@ -28,7 +30,8 @@ _HAIR = 1e-4
 # Off the real axis, a fit of degree d stays accurate for about 1/d of the half-width, up to this.
 _OFF_AXIS = 1e-2
 # Products with a vector. These show an eigenvalue that is 0.1% of an interval beyond an end.
-_LEAST_STEPS, _MOST_STEPS = 128, 4096
+_LEAST_STEPS = 128
+_MOST_STEPS = 4096
 # The powers of A have died out when a vector with entries near 1 is this short. It is also the
 # chance that the vector was too nearly orthogonal to an eigenvector for that to show.
 _DIED_OUT = 1e-4
@@ -64,7 +67,8 @@ class Region(ABC):
             members = (self.locate(member, roundoff) for member in matrix)
             return Location(*map(np.array, zip(*members, strict=True)))
         hermitian = is_hermitian(matrix, roundoff)
-        if location := self._quickly(matrix, bool(hermitian), roundoff):
+        location = self._quickly(matrix, bool(hermitian), roundoff)
+        if location is not None:
             return location
         if is_dense(matrix):
             return self._by_eigenvalues(matrix, hermitian, roundoff)
