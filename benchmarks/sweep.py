@@ -4,9 +4,7 @@ hard: 1000 hard polynomials at s = 3..5, each verdict checked against msolve's c
 small: 10,000 small-integer and planted polynomials, each scheme checked by expansion.
 """
 
-import os
 import random
-import statistics
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
@@ -116,22 +114,17 @@ class Outcome(NamedTuple):
     complete: bool
     false_verdict: bool
     warnings: int
-    seconds: float
 
 
 def run(number):
     family, s = case(number)
     coefficients = family(random.Random(number), 6 * s)
-    started = sum(os.times()[:4])
     roots = solve(coefficients, s, solver="builtin").roots
-    seconds = sum(os.times()[:4]) - started
     truth = count(coefficients, s, engine="msolve")
     simple = truth.isolated and truth.simple == truth.total
     false = roots.complete and not (simple and roots.certified == truth.total)
     false |= truth.isolated and roots.certified > truth.simple
-    return Outcome(
-        number, family.__name__, s, simple, roots.complete, false, len(roots.warnings), seconds
-    )
+    return Outcome(number, family.__name__, s, simple, roots.complete, false, len(roots.warnings))
 
 
 def hard(seeds=1000, jobs=None):
@@ -146,11 +139,9 @@ def hard(seeds=1000, jobs=None):
         group = [outcome for outcome in outcomes if name in (outcome.family, "all")]
         facts = ("simple", "complete", "false_verdict")
         totals = [sum(getattr(outcome, fact) for outcome in group) for fact in facts]
-        seconds = [outcome.seconds for outcome in group]
-        times = f"{statistics.median(seconds):.1f}", f"{max(seconds):.0f}"
-        rows.append([name.replace("_", " "), len(group), *totals, *times])
+        rows.append([name.replace("_", " "), len(group), *totals])
     headings = ["Family", "Polynomials", "Simple roots only", "Complete", "False verdicts"]
-    publish(PAGE, "sweep", table([*headings, "Median CPU s", "Longest"], rows))
+    publish(PAGE, "sweep", table(headings, rows))
 
 
 if __name__ == "__main__":

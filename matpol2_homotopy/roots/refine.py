@@ -74,7 +74,8 @@ def singular_limit(
             if len(steps) == 3:
                 size = max(map(_size, steps))
                 if size < error:
-                    best, error = u, size
+                    best = u
+                    error = size
                     stalls = 0
                 else:
                     stalls += 1
