@@ -46,7 +46,7 @@ def solver_errors(stage: str) -> Iterator[None]:
 def settle(
     polynomial: Polynomial, drafts: Callable[[int], Iterable[Draft]], digits: int, bits: int = 0
 ) -> list[Scheme]:
-    """The distinct schemes that `settle_each` gives."""
+    """Return the distinct schemes that `settle_each` gives."""
     return distinct(settle_each(polynomial, drafts, digits, bits))
 
 
@@ -69,7 +69,8 @@ def settle_each(
 
 
 def distinct(schemes: Iterable[Scheme]) -> list[Scheme]:
-    """Each scheme once. There are few, and long fractions compare much faster than they hash."""
+    """Return each scheme once."""
+    # There are few, and long fractions compare much faster than they hash.
     kept: list[Scheme] = []
     for scheme in schemes:
         if scheme not in kept:
@@ -78,7 +79,10 @@ def distinct(schemes: Iterable[Scheme]) -> list[Scheme]:
 
 
 def _rounded(polynomial: Polynomial, draft: Draft, digits: int) -> Scheme:
-    """Where cancellation eats the digits asked for, the scheme carries more."""
+    """Return the draft in decimals, or raise `TooCoarse` if its balls are too wide for that.
+
+    Where cancellation eats the digits asked for, the scheme carries more.
+    """
     balls = [*draft.coefficients, *draft.free_terms]
     if not all(ball.is_finite() for ball in balls):
         raise TooCoarse

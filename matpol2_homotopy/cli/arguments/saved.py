@@ -7,6 +7,7 @@ from .shared import add_output
 
 
 def _saved_scheme(parser: argparse.ArgumentParser) -> None:
+    """Add the file, and the option that picks a scheme in it."""
     add = parser.add_argument
     add(
         "scheme",
@@ -23,6 +24,7 @@ def _saved_scheme(parser: argparse.ArgumentParser) -> None:
 
 
 def eval_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options of `eval`."""
     _saved_scheme(parser)
     parser.add_argument(
         "matrix", metavar="MATRIX", help="a .npy, .npz, .mtx, .mat or text file, or -"
@@ -37,6 +39,7 @@ echo "[0 1; 0 0]" | matpol2 eval exp20.json -
 
 
 def export_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options of `export`."""
     _saved_scheme(parser)
     parser.add_argument("--to", choices=TARGETS, required=True, help="the language or format")
     parser.add_argument(

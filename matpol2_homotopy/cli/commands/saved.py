@@ -16,6 +16,7 @@ from .shared import deliver, note, report
 
 
 def _saved_scheme(options: Namespace) -> Scheme:
+    """Return the scheme that the options name, after noting its warnings."""
     item = load(options.scheme)
     schemes = [item] if isinstance(item, Scheme) else item.schemes
     if not schemes:
@@ -32,13 +33,16 @@ def _saved_scheme(options: Namespace) -> Scheme:
 
 
 def run_eval(options: Namespace) -> str:
+    """Return the scheme's value at the matrix as text, unless it is written to a file."""
     scheme = _saved_scheme(options)
     matrix, notes = read_matrix(options.matrix)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RuntimeWarning)
         value = scheme(matrix, check=not options.no_check)
-    for text in [*notes, *(warning("other", str(x.message)) for x in caught)]:
+    for text in notes:
         note(text)
+    for raised in caught:
+        note(warning("other", str(raised.message)))
     if not options.output:
         return matrix_text(value)
     write_matrix(options.output, value)
@@ -46,10 +50,18 @@ def run_eval(options: Namespace) -> str:
 
 
 def run_export(options: Namespace) -> str:
-    # MATLAB calls a function by the name of its file.
-    stem = Path(options.output).stem if options.to == "matlab" and options.output else ""
-    name = options.name or (stem if is_function_name(stem) else DEFAULT_NAME)
+    """Return the scheme as code, unless it is written to a file."""
+    name = options.name if options.name else _default_name(options)
     return deliver(options, export(_saved_scheme(options), options.to, name))
+
+
+def _default_name(options: Namespace) -> str:
+    """Return the function's name. MATLAB calls a function by the name of its file."""
+    if options.to == "matlab" and options.output:
+        stem = Path(options.output).stem
+        if is_function_name(stem):
+            return stem
+    return DEFAULT_NAME
 
 
 def run_theta(options: Namespace) -> str:

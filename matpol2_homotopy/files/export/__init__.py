@@ -14,7 +14,7 @@ _WRITERS = {"python": python, "matlab": matlab, "c": c, "latex": latex, "cgr": c
 
 
 def export(scheme: Scheme, to: str, name: str = DEFAULT_NAME) -> str | bytes:
-    """A scheme as stand-alone code, as formulas, or as data for another tool.
+    """Write a scheme as stand-alone code, as formulas, or as data for another tool.
 
     Code carries the coefficients rounded to the scheme's precision. Its first comment gives the
     cost, the growth, and the matrices that the scheme is for.

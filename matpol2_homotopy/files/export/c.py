@@ -1,10 +1,11 @@
 """Stand-alone C99 on CBLAS."""
 
 from ...programs.passes import lowered
-from ...programs.program import IDENTITY, Program
+from ...programs.program import IDENTITY, Program, Term
 from ...schemes.scheme import Scheme
 from .common import description, literal, rounded_weights
 
+# By precision and whether the scheme is real: the C type, and the letter of its BLAS routines.
 _TYPES = {
     ("double", True): ("double", "d"),
     ("single", True): ("float", "s"),
@@ -47,41 +48,49 @@ int {name}(int n, const {type} *A, {type} *result) {{
 
 
 def c(scheme: Scheme, name: str) -> str:
-    kind, letter = _TYPES[scheme.precision, scheme.is_real]
-    body, buffers = _body(scheme.program, kind)
-    weights = "".join(f"    {literal(weight, ' * I')},\n" for weight in rounded_weights(scheme))
+    """Return a C file that defines the function `name`."""
+    c_type, letter = _TYPES[scheme.precision, scheme.is_real]
+    body, buffers = _body(scheme.program, c_type)
+    rows = "".join(f"    {literal(weight, ' * I')},\n" for weight in rounded_weights(scheme))
     return _TEMPLATE.format(
         description="\n".join(description(scheme, "//")),
         complex="" if scheme.is_real else "#include <complex.h>\n",
-        type=kind,
-        weights=weights and f"static const {kind} c[] = {{\n{weights}}};\n\n",
+        type=c_type,
+        weights=f"static const {c_type} c[] = {{\n{rows}}};\n\n" if rows else "",
         letter=letter,
-        one="one" if scheme.is_real else "&one",
+        one="one" if scheme.is_real else "&one",  # CBLAS takes complex scalars by address
         name=name,
         buffers=buffers,
         body="\n".join(f"    {line}" if line else "" for line in body),
     )
 
 
-def _body(program: Program, kind: str) -> tuple[list[str], int]:
-    """The statements, and how many matrices they need. A step reuses those that have expired."""
+def _body(program: Program, c_type: str) -> tuple[list[str], int]:
+    """Return the statements, and how many matrices they need. A step reuses expired ones."""
     last_use = {term.node: step.name for step in program.steps for term in step.terms}
     lines: list[str] = []
-    held: dict[str, int] = {}
+    held: dict[str, int] = {}  # the buffer of each matrix that is still needed
     buffers = 0
     for step in program.steps:
         lines.append("")
         factors, product, _ = lowered(step, ("_left", "_right", ""))
         for name, terms in (factors | {step.name: step.addend}).items():
-            held[name] = min(set(range(len(held) + 1)) - set(held.values()))
+            free = set(range(len(held) + 1)) - set(held.values())
+            held[name] = min(free)
             buffers = max(buffers, held[name] + 1)
-            lines.append(f"{kind} *{name} = memset(work + {held[name]} * size, 0, bytes);")
-            for node, slot in terms:
-                weight = 1 if slot is None else f"c[{slot}]"
-                lines.append(f"add(n, {name}, {weight}, {'NULL' if node == IDENTITY else node});")
+            lines.append(f"{c_type} *{name} = memset(work + {held[name]} * size, 0, bytes);")
+            lines += [_addition(name, term) for term in terms]
         if product:  # gemm adds it to the addend
             lines.append(f"multiply(n, {step.name}, {product.left}, {product.right});")
+        # A factor has no later use at all, and so expires with its step.
         for name in held.keys() - {step.name}:
             if last_use.get(name, step.name) == step.name:
                 del held[name]
     return [*lines, "", f"memcpy(result, {program.steps[-1].name}, bytes);"], buffers
+
+
+def _addition(target: str, term: Term) -> str:
+    """Return the statement that adds a term to a matrix."""
+    weight = "1" if term.slot is None else f"c[{term.slot}]"
+    source = "NULL" if term.node == IDENTITY else term.node
+    return f"add(n, {target}, {weight}, {source});"

@@ -7,6 +7,7 @@ from .common import description, literal, rounded_weights
 
 
 def cgr(scheme: Scheme, _: str) -> str:
+    """Return the graph, which has no name."""
     weights = rounded_weights(scheme)
     kind = "Float64" if scheme.is_real else "ComplexF64"
     lines = [*description(scheme, "%#"), f'graph_coeff_type="{kind}";']
@@ -17,7 +18,8 @@ def cgr(scheme: Scheme, _: str) -> str:
 
     def combine(name: str, terms: Combination) -> None:
         pairs = [(1.0 if slot is None else weights[slot], node) for node, slot in terms]
-        pairs += [(0.0, IDENTITY)] * (len(pairs) == 1)  # a combination has two terms or more
+        if len(pairs) == 1:  # a graph's combination has two terms or more
+            pairs.append((0.0, IDENTITY))
         lines.extend(f"coeff{k}={number(weight)};" for k, (weight, _) in enumerate(pairs, start=1))
         total = "+".join(f"coeff{k}*{node}" for k, (_, node) in enumerate(pairs, start=1))
         lines.append(f"{name}={total};")
@@ -30,4 +32,4 @@ def cgr(scheme: Scheme, _: str) -> str:
             lines.append(f"{product.output}={product.left}*{product.right};")
         if total:
             combine(step.name, total)
-    return "\n".join([*lines, f"output1={step.name}", ""])
+    return "\n".join([*lines, f"output1={scheme.program.steps[-1].name}", ""])

@@ -56,6 +56,7 @@ def _function_lines(reference: Reference | None) -> list[str]:
 
 
 def rounded_weights(scheme: Scheme) -> list[float | complex]:
+    """Return the weights in the scheme's precision, or refuse one that overflows it."""
     weights = [FORMATS[scheme.precision].round(weight) for weight in scheme.weights]
     if not all(map(cmath.isfinite, weights)):
         raise InputError(
@@ -65,29 +66,36 @@ def rounded_weights(scheme: Scheme) -> list[float | complex]:
 
 
 def literal(weight: float | complex, unit: str) -> str:
-    """With every digit; `unit` follows the imaginary part."""
+    """Return the number with every digit. `unit` follows an imaginary part."""
     if not weight.imag:
         return repr(weight.real)
-    return f"{weight.real!r} {'-' if weight.imag < 0 else '+'} {abs(weight.imag)!r}{unit}"
+    sign = "-" if weight.imag < 0 else "+"
+    return f"{weight.real!r} {sign} {abs(weight.imag)!r}{unit}"
 
 
 def term_writer(
     weight: Callable[[int], str], node: Callable[[str], str] = str
 ) -> Callable[[Term], str]:
-    """`weight` gives the text that stands before a node, sign of multiplication included."""
+    """Return a function that writes a term.
+
+    `weight` gives the text that stands before a node, the sign of multiplication included.
+    """
     return lambda term: ("" if term.slot is None else weight(term.slot)) + node(term.node)
 
 
 def wrap(text: str, indent: str, ending: str = "", width: int = 92) -> list[str]:
-    """A formula in lines that break before an operator, each but the last with `ending`.
+    """Return a formula in lines that break before an operator, each but the last with `ending`.
 
     A factor is broken only if it is longer than a line.
+
+    >>> wrap("Y = (a + b) * (c + d)", "  ", " ...", width=14)
+    ['Y = (a + b) ...', '  * (c + d)']
     """
     lines: list[str] = []
     for part in _OUTER_BREAK.split(text):
         pieces = [part] if len(indent + part) <= width else _BREAK.split(part)
         for number, piece in enumerate(pieces):
-            opens_long_factor = len(pieces) > 1 and not number
+            opens_long_factor = len(pieces) > 1 and number == 0
             if lines and len(lines[-1]) + len(piece) < width and not opens_long_factor:
                 lines[-1] += f" {piece}"
             else:

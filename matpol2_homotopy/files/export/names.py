@@ -30,12 +30,13 @@ _TAKEN_IN_C = re.compile(
 
 
 def is_function_name(name: str) -> bool:
-    """Whether the grammar of every target language takes it."""
+    """Return whether the grammar of every target language takes it."""
     valid = re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,62}", name)
     return bool(valid) and not keyword.iskeyword(name) and not _TAKEN.fullmatch(name)
 
 
 def check_function_name(name: str, target: str) -> None:
+    """Refuse a name that the generated code could not carry safely."""
     if not isinstance(name, str) or not is_function_name(name):
         raise InputError(
             f"{quoted(name)} cannot name a function; use letters, digits and _, and no keyword"
@@ -48,8 +49,9 @@ def check_function_name(name: str, target: str) -> None:
 
 
 def _in_c_library(name: str) -> bool:
-    """The platform's own library knows its names, standard or not, better than a list would."""
-    for library in ("ucrtbase",) if sys.platform == "win32" else ("m", "c"):
+    """Return whether the platform's C library has the name, which it knows better than a list."""
+    libraries = ("ucrtbase",) if sys.platform == "win32" else ("m", "c")
+    for library in libraries:
         with suppress(OSError):
             if hasattr(ctypes.CDLL(ctypes.util.find_library(library) or library), name):
                 return True

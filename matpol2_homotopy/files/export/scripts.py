@@ -9,7 +9,10 @@ from .common import description, literal, rounded_weights, term_writer, wrap
 
 
 def python(scheme: Scheme, name: str) -> str:
-    least = 'np.float32 if A.dtype.kind in "fc" else ' * (scheme.precision == "single")
+    """Return a module that defines the function `name`."""
+    least_type = "np.float64"
+    if scheme.precision == "single":
+        least_type = 'np.float32 if A.dtype.kind in "fc" else np.float64'
     lines = [*description(scheme, "#"), "import numpy as np", "", "c = ("]
     lines += [f"    {literal(weight, 'j')}," for weight in rounded_weights(scheme)]
     lines += [
@@ -19,17 +22,20 @@ def python(scheme: Scheme, name: str) -> str:
         f"def {name}(A):",
         '    """The polynomial at a square matrix, or at each matrix of a stack."""',
         "    A = np.asarray(A)",
-        f"    A = A.astype(np.result_type(A, {least}np.float64))",
+        f"    A = A.astype(np.result_type(A, {least_type}))",
         "    I = np.broadcast_to(np.eye(A.shape[-1], dtype=A.dtype), A.shape)",
     ]
     for step, value in scheme.program.formulas(term_writer("c[{}]*".format), " @ "):
-        first, *more = wrap(value, "", width=80)
-        body = ["(", *(f"        {line}" for line in (first, *more)), "    )"] if more else [first]
-        lines.append(f"    {step} = " + "\n".join(body))
-    return "\n".join([*lines, f"    return {step}", ""])
+        pieces = wrap(value, "", width=80)
+        if len(pieces) == 1:
+            lines.append(f"    {step} = {pieces[0]}")
+        else:
+            lines += [f"    {step} = (", *(f"        {piece}" for piece in pieces), "    )"]
+    return "\n".join([*lines, f"    return {scheme.program.steps[-1].name}", ""])
 
 
 def matlab(scheme: Scheme, name: str) -> str:
+    """Return a function file that defines `name`."""
     lines = [f"function P = {name}(A)", *description(scheme, "%"), "c = ["]
     lines += [f"    {literal(weight, 'i')}" for weight in rounded_weights(scheme)]
     lines += [
@@ -39,14 +45,21 @@ def matlab(scheme: Scheme, name: str) -> str:
     ]
     for step, value in scheme.program.formulas(term_writer(lambda k: f"c({k + 1})*"), " * "):
         lines += wrap(f"{step} = {value};", "    ", " ...")
-    return "\n".join([*lines, *([f"P = {step};"] if step != "P" else []), "end", ""])
+    result = scheme.program.steps[-1].name
+    if result != "P":
+        lines.append(f"P = {result};")
+    return "\n".join([*lines, "end", ""])
 
 
 def latex(scheme: Scheme, _: str) -> str:
+    """Return the formulas and a table of the weights, which have no name."""
     powers = _powers(scheme.program)
 
     def node(name: str) -> str:
-        return f"{name[0]}{'^' if name in powers else '_'}{{{name[1:]}}}" if name[1:] else name
+        letter, index = name[0], name[1:]
+        if not index:
+            return letter
+        return f"{letter}^{{{index}}}" if name in powers else f"{letter}_{{{index}}}"
 
     def number(text: str) -> str:
         return re.sub(r"e\+?(-?\d+)", r" \\cdot 10^{\1}", text).replace("j", r"\,\mathrm{i}")
@@ -64,18 +77,22 @@ def latex(scheme: Scheme, _: str) -> str:
     table = [" & ".join(values[k : k + columns]) for k in range(0, len(values), columns)]
     blocks = [
         "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
-        for rows in filter(None, (formulas, table))
+        for rows in (formulas, table)
+        if rows
     ]
     return "\n".join([*description(scheme, "%"), "% Needs amsmath.", *blocks, ""])
 
 
 def _powers(program: Program) -> set[str]:
-    """The steps such as A3 that are the power which their name suggests."""
+    """Return the steps such as A3 that are the power which their name suggests."""
     powers: set[str] = set()
     for step in program.steps:
-        if is_node(step.left) and is_node(step.right) and not step.addend:
-            base, factors = step.name[0], (step.left[0].node, step.right[0].node)
-            if all(node == base or (node[0] == base and node in powers) for node in factors):
-                exponent = sum(int(node[1:] or 1) for node in factors)
-                powers |= {step.name} & {f"{base}{exponent}"}
+        if not (is_node(step.left) and is_node(step.right)) or step.addend:
+            continue
+        base = step.name[0]
+        factors = step.left[0].node, step.right[0].node
+        if all(node == base or (node[0] == base and node in powers) for node in factors):
+            exponent = sum(1 if node == base else int(node[1:]) for node in factors)
+            if step.name == f"{base}{exponent}":
+                powers.add(step.name)
     return powers

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from typing import Any
 
 from ...base.atomic import PathLike, write_file
 from ...base.errors import InputError
@@ -14,6 +13,7 @@ from ...solving.result import Result
 from ..matlab import from_mat
 from .free import is_free_scheme, read_free_scheme, write_free_polynomial
 from .graphs import from_graph, is_graph
+from .programs import Fields
 from .results import read_result, result_format, write_result
 from .schemes import read_polynomial, read_scheme, scheme_format, write_polynomial, write_scheme
 
@@ -93,42 +93,29 @@ def load(path: PathLike) -> Scheme | Result:
 
 
 def to_json(item: Scheme | Result) -> str:
-    if not isinstance(item, Scheme | Result):
-        raise InputError(f"only a scheme or a result can be saved, not {type(item).__name__}")
-    is_scheme = isinstance(item, Scheme)
-    if item.polynomial.unexpanded:
-        polynomial = write_free_polynomial(item.polynomial)
+    """Return the text of the item's file."""
+    if isinstance(item, Scheme):
+        head = {"format": scheme_format(item), "kind": "matpol2 scheme"}
+        if item.is_free:
+            polynomial = write_free_polynomial(item.polynomial)
+        else:
+            polynomial = write_polynomial(item.polynomial, item.interval)
+        body = write_scheme(item)
+    elif isinstance(item, Result):
+        head = {"format": result_format(item), "kind": "matpol2 result"}
+        polynomial = write_polynomial(item.polynomial)
+        body = write_result(item)
     else:
-        polynomial = write_polynomial(item.polynomial, getattr(item, "interval", None))
-    document = {
-        "format": scheme_format(item) if isinstance(item, Scheme) else result_format(item),
-        "kind": "matpol2 scheme" if is_scheme else "matpol2 result",
-        "polynomial": polynomial,
-        **{key: getattr(item, key) for key in ("degree", "s", "q", "products", "ps_products")},
-        **(write_scheme(item) if isinstance(item, Scheme) else write_result(item)),
-    }
-    return json.dumps(document | {"sha256": checksum(document)}, indent=1, allow_nan=False) + "\n"
+        raise InputError(f"only a scheme or a result can be saved, not {type(item).__name__}")
+    cost = {key: getattr(item, key) for key in ("degree", "s", "q", "products", "ps_products")}
+    document: Fields = {**head, "polynomial": polynomial, **cost, **body}
+    document["sha256"] = checksum(document)
+    return json.dumps(document, indent=1, allow_nan=False) + "\n"
 
 
 def from_json(text: str) -> Scheme | Result:
-    try:
-        document = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"it is damaged, or not a scheme file: its JSON is not valid ({error})"
-        ) from None
-    if not isinstance(document, dict) or "format" not in document:
-        raise InputError("it is not a scheme file: it has no format field")
-    if (version := document["format"]) not in range(1, FORMAT + 1):
-        if isinstance(version, int) and version > FORMAT:
-            raise InputError(
-                f"its format, {shortened(version)}, is newer than this release reads; upgrade"
-            )
-        raise InputError("it is damaged, or not a scheme file: its format field is unknown")
-    if document.pop("sha256", None) != checksum(document):
-        raise InputError(
-            "it has been edited or damaged: its checksum does not match; make it again"
-        )
+    """Return the item in the text of a file, once it has passed every check."""
+    document = _intact_document(text)
     try:
         if is_free_scheme(document):
             return read_free_scheme(document)
@@ -141,8 +128,33 @@ def from_json(text: str) -> Scheme | Result:
         raise InputError(f"it is damaged: {shortened(cause, 200)}") from None
 
 
-def checksum(document: dict[str, Any]) -> str:
-    """Of the content, so that a tool which only lays the JSON out anew does not break it."""
+def _intact_document(text: str) -> Fields:
+    """Return the fields of a file whose format is known and whose checksum is right."""
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"it is damaged, or not a scheme file: its JSON is not valid ({error})"
+        ) from None
+    if not isinstance(document, dict) or "format" not in document:
+        raise InputError("it is not a scheme file: it has no format field")
+    version = document["format"]
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(
+            f"its format, {shortened(version)}, is newer than this release reads; upgrade"
+        )
+    if version not in range(1, FORMAT + 1):
+        raise InputError("it is damaged, or not a scheme file: its format field is unknown")
+    stated = document.pop("sha256", None)
+    if stated != checksum(document):
+        raise InputError(
+            "it has been edited or damaged: its checksum does not match; make it again"
+        )
+    return document
+
+
+def checksum(document: Fields) -> str:
+    """Return a hash of the content, which a tool that only lays the JSON out anew leaves valid."""
     text = json.dumps(document, sort_keys=True)
     canonical = json.loads(text, parse_int=float)  # such tools also write 1.0 as 1
     return hashlib.sha256(json.dumps(canonical).encode()).hexdigest()

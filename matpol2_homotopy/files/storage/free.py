@@ -29,9 +29,7 @@ from ...polynomials.cosines import values_at_extrema
 from ...polynomials.piecewise import Patch, PiecewiseFit, Reference
 from ...schemes.free import free_scheme
 from ...schemes.scheme import Scheme
-from .programs import read_form
-
-Fields = dict[str, Any]
+from .programs import Fields, read_form
 
 _MOST_PATCHES = 1000
 # Finer fits take long, and no search in floating point comes near them.
