@@ -25,11 +25,19 @@ nav:
   - Reference:
       - cli.md
       - api.md
-      - reference.md
       - input.md
       - formats.md
       - systems/README.md
       - references.md
+  - API reference:
+      - Overview: reference.md
+      - reference/planning.md
+      - reference/scheme.md
+      - reference/solving.md
+      - reference/equations.md
+      - reference/functions.md
+      - reference/files.md
+      - reference/errors.md
   - Results:
       - Overview: results.md
       - Finding the roots: results/roots.md
@@ -81,7 +89,13 @@ plugins:
             docstring_options:
               warn_unknown_params: false # Caution takes its own in __new__, where griffe does not look
             docstring_section_style: list
-            filters: ["!^_", "^__call__$"]
+            filters:
+              - "!^_"
+              - "^__call__$"
+              # Members that serve the package itself. Those that were released keep working.
+              - "!^(checker|evaluator|judged|of_series|unexpanded|core_degree|formulas)$"
+              - "!^(of|pattern|depths|levels|reduction|reduction_in|expand|spread|reduced|lifted)$"
+            inherited_members: true
             line_length: 90
             members_order: source
             separate_signature: true

@@ -1,7 +1,7 @@
 """The MkDocs hook that lets the same Markdown serve the repository and the site.
 
 The site's root is docs/. The hook adds the files outside it that the manual links to, and mends
-the links that cross its border. It also lists the public names in the reference.
+the links that cross its border.
 """
 
 import posixpath
@@ -9,8 +9,6 @@ import re
 from pathlib import Path
 
 from mkdocs.structure.files import File
-
-import matpol2_homotopy
 
 ROOT = Path(__file__).parent.parent
 OUTSIDE = ["README.md", "CONTRIBUTING.md", "CITATION.cff", "systems/*"]
@@ -30,6 +28,4 @@ def on_page_markdown(markdown, page, config, files):
         target = posixpath.normpath(f"{folder}/{link[0]}").removeprefix("docs/")
         return posixpath.relpath(target, posixpath.dirname(page.file.src_uri) or ".")
 
-    names = sorted(matpol2_homotopy.__all__, key=lambda name: (name[0].isupper(), name))
-    entries = "\n\n".join(f"::: matpol2_homotopy.{name}" for name in names)
-    return RELATIVE_LINK.sub(on_site, markdown).replace("<!-- public names -->", entries)
+    return RELATIVE_LINK.sub(on_site, markdown)

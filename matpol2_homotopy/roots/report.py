@@ -35,13 +35,28 @@ class Root(NamedTuple):
 
 @dataclass(frozen=True)
 class Bound:
-    """How many isolated roots there can be, and how that is known."""
+    """How many isolated roots there can be, and how that is known.
 
-    #: The number of roots, with multiplicity.
+    Attributes
+    ----------
+    count : int
+        The number of roots, with multiplicity.
+    kind : str
+        "generic", "groebner" or "degree" for a proof, and "numerical", "monodromy" or "estimate"
+        for evidence. docs/roots.md explains each.
+    method : str
+        What it rests on, in words.
+
+    Examples
+    --------
+    >>> from matpol2_homotopy import solve
+    >>> bound = solve("exp", degree=12, solver="builtin").roots.bound
+    >>> bound.count, bound.kind, bound.proved
+    (12, 'generic', True)
+    """
+
     count: int
-    #: "generic", "groebner", "degree", "numerical", "monodromy" or "estimate"; see docs/roots.md.
     kind: str
-    #: What it rests on, in words.
     method: str
 
     @property
