@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from ..arithmetic.exact import Exact
+from ..polynomials.cosines import divide_term
 
 
 @dataclass(frozen=True)
@@ -60,9 +61,7 @@ class ExactSeries:
         terms = list(self.coefficients)
         if self.chebyshev:
             for k in range(self.degree, width, -1):
-                # T_k = 2·T_(k−w)·T_w − T_|k−2w|
-                terms[abs(k - 2 * width)] -= terms[k]
-                terms[k] *= 2
+                divide_term(terms, k, width)
         quotient = terms[width:]
         remainder = terms[:width]
         if not keep_constant:

@@ -16,6 +16,7 @@ from ..arithmetic.balls import to_ball
 from ..arithmetic.exact import Exact, log_abs
 from ..arithmetic.ieee import FORMATS
 from ..arithmetic.series import divide, nth_root
+from ..polynomials.sizes import crossing_range
 from ..schemes.cores import CORES
 from ..schemes.form import Form
 
@@ -135,10 +136,9 @@ def _log_radii(powers: np.ndarray, logs: np.ndarray, log_limit: float) -> np.nda
 
     They span the sizes of the polynomial's largest and smallest root, with a margin.
     """
-    high = np.max((logs[1:] - logs[0]) / (powers[0] - powers[1:]), initial=0) + 2
-    low = np.min((logs[-1] - logs[:-1]) / (powers[:-1] - powers[-1]), initial=0) - 4
-    high = min(high, log_limit)
-    return np.linspace(min(low, high - 4), high, _RADII)
+    low, high = crossing_range(powers[::-1], logs[::-1])
+    high = min(high + 2, log_limit)
+    return np.linspace(min(low - 4, high - 4), high, _RADII)
 
 
 def _least_norm_solutions(matrices: np.ndarray, right_sides: np.ndarray) -> np.ndarray:

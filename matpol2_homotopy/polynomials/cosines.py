@@ -54,6 +54,15 @@ class Cosines:
         return parts[0]
 
 
+def divide_term(coefficients: list[Any], k: int, divisor: int) -> None:
+    """Take one step of dividing a Chebyshev series by T_divisor, in place, for k > divisor.
+
+    It uses T_k = 2·T_(k−d)·T_d − T_|k−2d|. Place k then holds the multiple of T_(k−d)·T_d.
+    """
+    coefficients[abs(k - 2 * divisor)] -= coefficients[k]
+    coefficients[k] *= 2
+
+
 def extrema(count: int) -> np.ndarray:
     """Return the count + 1 points cos(πj/count), from 1 down to −1."""
     # As sines they are exactly symmetric about 0.

@@ -37,6 +37,16 @@ def log_terms(coefficients: Sequence[Exact], radius: float) -> np.ndarray:
     return np.array([log_abs(p) + k * math.log(radius) for k, p in enumerate(coefficients)])
 
 
+def crossing_range(powers: np.ndarray, logs: np.ndarray) -> tuple[float, float]:
+    """Return the range of log r outside which the lowest or the highest term is the largest.
+
+    The terms are exp(logs_i)·r^powers_i, by rising power. The range always includes r = 1.
+    """
+    low = np.min((logs[0] - logs[1:]) / (powers[1:] - powers[0]), initial=0)
+    high = np.max((logs[:-1] - logs[-1]) / (powers[-1] - powers[:-1]), initial=0)
+    return low, high
+
+
 def concave_envelope(logs: np.ndarray) -> np.ndarray:
     """Return the least concave function above the logs: a coefficient's size by its place.
 

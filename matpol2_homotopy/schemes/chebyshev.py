@@ -11,6 +11,7 @@ from fractions import Fraction
 
 from ..arithmetic.exact import Exact
 from ..polynomials.bases import BasisSeries
+from ..polynomials.cosines import divide_term
 from ..programs.program import ARGUMENT, IDENTITY
 from .carried import Builder, Fixed, ProgramForm, Weight
 from .cost import ps_products
@@ -100,10 +101,8 @@ def _blocks(coefficients: Sequence[Exact], s: int) -> list[list[Exact]]:
     """
     rest = list(coefficients)
     for k in range(len(rest) - 1, s, -1):
-        i = k % s
-        if i:
-            rest[k - 2 * i] -= rest[k]
-            rest[k] *= 2
+        if k % s:
+            divide_term(rest, k, divisor=k - k % s)
     return [rest[start : start + s] for start in range(0, len(rest), s)]
 
 

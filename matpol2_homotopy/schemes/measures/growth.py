@@ -27,6 +27,7 @@ from flint import acb, acb_poly, arb, arb_poly
 
 from ...arithmetic.balls import snap, to_ball, working_precision
 from ...arithmetic.exact import Exact, log_abs
+from ...polynomials.sizes import crossing_range
 from ...programs.program import ARGUMENT, Combination, Program
 
 #: The natural logarithm of the size of each coefficient, from the constant up; −∞ for a zero.
@@ -196,8 +197,7 @@ def _log_supremum(top: Logs, bottom: Logs, stop: float) -> float:
 def _active_range(logs: Logs) -> tuple[float, float]:
     """Return the range of ξ outside which the lowest or the highest term is the whole sum."""
     k = np.flatnonzero(np.isfinite(logs))
-    low = np.min((logs[k[0]] - logs[k[1:]]) / (k[1:] - k[0]), initial=0)
-    high = np.max((logs[k[:-1]] - logs[k[-1]]) / (k[-1] - k[:-1]), initial=0)
+    low, high = crossing_range(k, logs[k])
     return low - _BEYOND, high + _BEYOND
 
 
