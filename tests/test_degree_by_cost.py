@@ -9,7 +9,7 @@ from scipy.special import exprel
 from support import U, slow
 
 from matpol2_homotopy import InputError, as_polynomial, plan
-from matpol2_homotopy.planning import plan as planning
+from matpol2_homotopy.planning import planner
 
 
 @pytest.mark.parametrize(
@@ -94,13 +94,13 @@ def test_no_given_degree_that_meets_the_tolerance_is_cheaper(source, radius):
     ],
 )
 def test_a_fit_keeps_to_the_time_limit(source, where, monkeypatch):
-    monkeypatch.setattr(planning, "_LEAST_FIT_SECONDS", 0)
+    monkeypatch.setattr(planner, "_LEAST_FIT_SECONDS", 0)
     with pytest.raises(InputError, match="time limit passed before it was fitted"):
         plan(source, time_limit=1e-3, **where)
 
 
 def test_a_given_degree_is_planned_even_if_time_runs_out_for_its_error(monkeypatch):
-    monkeypatch.setattr(planning, "_LEAST_FIT_SECONDS", 0)
+    monkeypatch.setattr(planner, "_LEAST_FIT_SECONDS", 0)
     scheme = plan("exp", radius=1, degree=12, time_limit=1e-9)
     assert (scheme.degree, scheme.approximation) == (12, None)
     assert "time limit passed" in scheme.warnings[0]

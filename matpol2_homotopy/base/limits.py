@@ -8,7 +8,9 @@ from numbers import Integral, Real
 from .errors import InputError
 
 MAX_DEGREE = 1000
-MAX_FREE_DEGREE = 2**16  # of a scheme that is never expanded: sixteen products
+MAX_PRODUCTS = 16  # of a scheme with free weights
+MAX_FREE_DEGREE = 2**MAX_PRODUCTS  # of such a scheme, which is never expanded
+MAX_INTERVALS = 16  # of one range
 MAX_GROWTH = 20  # by default: about one digit lost against Paterson–Stockmeyer
 MAX_EXPANDED_S = 16  # where an equation has some 5000 terms
 DEFAULT_DIGITS = 64

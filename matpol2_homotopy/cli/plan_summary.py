@@ -1,6 +1,7 @@
 """What `plan` prints for people."""
 
 from ..arithmetic.ieee import FORMATS
+from ..polynomials.bases import intervals_text
 from ..schemes.scheme import Scheme
 from .summary import cost_lines, field, formula_lines, polynomial_lines, verdict_lines
 
@@ -11,10 +12,10 @@ _REACH = (1, 2, 4, 8, 12, 20)
 
 def plan_summary(scheme: Scheme, deep: bool = False) -> str:
     """Return the polynomial, the cost, what was tried, the formulas and the verdict."""
-    lines = _series_lines(scheme) if scheme.interval else polynomial_lines(scheme.polynomial)
+    lines = _subject_lines(scheme)
     if scheme.approximation:
         lines += field("Fit", f"Approximation error {scheme.approximation}.")
-    lines += _series_cost(scheme) if scheme.interval else cost_lines(scheme, str(scheme.form))
+    lines += _cost_lines(scheme)
     depth = f"Depth {scheme.depth}: the longest chain of products that wait for each other"
     lines += field("", depth)
     lines += field("Tried", *(note for note in scheme.notes if note not in scheme.warnings))
@@ -27,20 +28,28 @@ def plan_summary(scheme: Scheme, deep: bool = False) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _series_lines(scheme: Scheme) -> list[str]:
-    """Return the lines that name a polynomial on an interval."""
+def _subject_lines(scheme: Scheme) -> list[str]:
+    """Return the lines that name the polynomial, and show its powers of x if it is in those."""
     polynomial = scheme.polynomial
+    if scheme.is_free and scheme.interval:
+        shape = f"the steps below, for a spectrum in {intervals_text(scheme.intervals)}"
+    elif scheme.is_free:
+        shape = f"the steps below, for norm(A) <= {scheme.radius:g}"
+    elif scheme.interval:
+        shape = "a Chebyshev series on the interval [{:.15g}, {:.15g}]".format(*scheme.interval)
+    else:
+        return polynomial_lines(polynomial)
     name = f"{polynomial.name[:60]}, " if polynomial.name else ""
-    where = "[{:.15g}, {:.15g}]".format(*scheme.interval or ())
-    return field(
-        "Polynomial",
-        f"{name}degree {scheme.degree}: a Chebyshev series on the interval {where}",
-        *(f"Note: {note}." for note in polynomial.notes),
-    )
+    notes = [f"Note: {note}." for note in polynomial.notes]
+    return field("Polynomial", f"{name}degree {scheme.degree}: {shape}", *notes)
 
 
-def _series_cost(scheme: Scheme) -> list[str]:
-    """Return the products of a scheme on an interval, beside those of the usual methods."""
+def _cost_lines(scheme: Scheme) -> list[str]:
+    """Return its products, beside those of the usual methods for the same polynomial."""
+    if scheme.is_free:  # nobody would evaluate a polynomial of its degree in another way
+        return field("Cost", f"{scheme.products} products ({scheme.form})")
+    if not scheme.interval:
+        return cost_lines(scheme, str(scheme.form))
     others = f"Clenshaw's recurrence takes {max(0, scheme.degree - 1)}"
     saved = scheme.ps_products - scheme.products
     if saved > 0:
@@ -52,11 +61,15 @@ def _rounding_lines(scheme: Scheme) -> list[str]:
     if not scheme.rounding_bound:
         return []
     error = scheme.rounding_bound * FORMATS[scheme.precision].unit_roundoff
-    return field(
-        "",
-        f"All rounding on a matrix comes to at most {error:.1e} of the largest value, to first "
-        "order, and typically a tenth of that.",
+    fit = scheme.approximation
+    unit = "the value at each eigenvalue" if fit and fit.relative else "the largest value"
+    text = (
+        f"All rounding on a matrix comes to at most {error:.1e} of {unit}, to first order, and "
+        "typically a tenth of that."
     )
+    if scheme.is_free:
+        text += f" With the fit's error that makes {scheme.total_error:.2e}."
+    return field("", text)
 
 
 def _as_sentence(caution: str) -> str:
@@ -65,7 +78,10 @@ def _as_sentence(caution: str) -> str:
 
 
 def _has_room(scheme: Scheme) -> bool:
-    """Return whether one product fewer could still carry as many coefficients."""
+    """Return whether one product fewer could still carry as many coefficients, or be fitted."""
+    fit = scheme.approximation
+    if scheme.is_free or (fit and fit.tolerance):
+        return scheme.products > 3
     polynomial = scheme.polynomial
     terms = polynomial.chebyshev(scheme.interval) if scheme.interval else polynomial.coefficients
     fewer = scheme.products - 1

@@ -43,12 +43,13 @@ _INTERVAL_BOUND = 600
 _INTERVAL_GROWTH = 3  # that a scheme may have even where PS itself comes near that bound
 
 
-def deepen(standings: Standings, seed: int, work: Work) -> None:
-    """Enter schemes that are cheaper than the best so far, for the same polynomial and range.
+def deepen(standings: Standings, seed: int, work: Work, plain: Scheme | None = None) -> None:
+    """Enter schemes cheaper than the best so far, for the polynomial and range of `plain`.
 
-    What is tried depends on the seed, and not on how `work` spreads it over processes.
+    That is by default the best so far. What is tried depends on the seed, and not on how `work`
+    spreads it over processes.
     """
-    plain = standings.best
+    plain = plain or standings.best
     if plain.products < 2:
         return
     assembly = Assembly(plain)

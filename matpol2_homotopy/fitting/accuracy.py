@@ -29,6 +29,8 @@ class Accuracy:
     requested: float | None
     precision: Precision
     digits: int
+    #: The tolerance is multiplied by this, where the user measures the error in a stricter way.
+    factor: float = 1.0
 
     def __post_init__(self) -> None:
         if self.degree is not None:
@@ -53,8 +55,8 @@ class Accuracy:
     def tolerance(self) -> float:
         """The error to meet: by default the unit roundoff, so that rounding is the larger error."""
         if self.requested is None:
-            return FORMATS[self.precision].unit_roundoff
-        return self.requested
+            return self.factor * FORMATS[self.precision].unit_roundoff
+        return self.factor * self.requested
 
     def to_within(self, tolerance: float) -> Self:
         """Return the same with another tolerance, and with the digits that this needs."""
@@ -74,6 +76,11 @@ class OutOfReach(InputError):
     def __init__(self, tolerance: float, error: float, cause: str = "") -> None:
         super().__init__(tolerance, error, cause)
         self.error = error
+
+    def scaled(self, factor: float) -> "OutOfReach":
+        """Return the same refusal in a measure of the error that is so many times larger."""
+        tolerance, error, cause = self.args
+        return OutOfReach(factor * tolerance, factor * error, cause)
 
     def __str__(self) -> str:
         tolerance, error, cause = self.args

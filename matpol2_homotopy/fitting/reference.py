@@ -4,17 +4,21 @@ import math
 
 import numpy as np
 
+from ..arithmetic.balls import bits_for, working_precision
 from ..base.errors import InputError
 from ..base.limits import MIN_DIGITS
 from ..polynomials.bases import Interval
 from ..polynomials.piecewise import DiscFit, Reference
 from ..reading.polynomials.formula import Formula
-from .accuracy import SHARE, Accuracy, OutOfReach, digits_for, has_zero
+from .accuracy import GUARD_BITS, SHARE, Accuracy, OutOfReach, digits_for, has_zero
 from .disc import TaylorSeries, fit_disc
+from .interpolant import Interpolant
 from .patches import fit_patches
 from .sampling import Function, name_of
 
 _CIRCLE = 2**16  # points at which |f| is sampled on the edge of a disc
+_SPARE = 0.95  # of a tolerance; the rest is for the reference's error, and the slack of a proof
+_SMOOTH = 1e-5  # the most that the terms beyond the highest degree may add, across a gap
 _SPARE_DIGITS = 20  # for a series whose terms are far larger than its values
 
 
@@ -33,6 +37,24 @@ def fit_reference(
     if not isinstance(function, Formula):
         raise InputError("a callable needs an interval=(a, b) to be fitted on")
     return _fit_on_disc(function, where, tolerance, relative)
+
+
+def tightening(function: Function, reference: Reference) -> float:
+    """Return the factor on an ordinary fit's tolerance, for it to hold as the reference measures.
+
+    An ordinary fit covers the gaps too, and its error is over the largest value on all of that.
+    A function that jumps or is singular in a gap is refused here, far sooner than by that fit.
+    """
+    if isinstance(reference, DiscFit):
+        unit = reference.least if reference.relative else reference.size
+        return _SPARE * unit / reference.size
+    unit = min(patch.least for patch in reference.patches) if reference.relative else reference.size
+    accuracy = Accuracy(None, None, "double", MIN_DIGITS)
+    with working_precision(bits_for(MIN_DIGITS) + GUARD_BITS):
+        on_hull = Interpolant.of(function, reference.hull, 2048, accuracy)
+    if len(reference.intervals) > 1 and on_hull.upper_half().size > _SMOOTH:
+        raise InputError("no ordinary fit bridges its gaps")
+    return _SPARE * unit / max(reference.size, float(on_hull.size))
 
 
 def _fit_on_disc(formula: Formula, radius: float, tolerance: float, relative: bool) -> DiscFit:

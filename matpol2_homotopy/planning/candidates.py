@@ -45,6 +45,20 @@ def search_seconds(form: Form) -> float:
     return seconds[form.kind]
 
 
+def fewest_products(degree: int, kinds: Iterable[str] = _LARGEST_S) -> int:
+    """Return the least cost of PS or of those forms, at that degree or a higher one.
+
+    >>> [fewest_products(degree) for degree in (4, 8, 11, 12, 13, 20, 21)]
+    [2, 3, 4, 4, 5, 5, 6]
+    """
+    costs = [
+        products(kind, max(degree, CORES[kind].reach * s), s)
+        for kind in kinds
+        for s in range(MIN_S, _LARGEST_S[kind] + 1)
+    ]
+    return min(ps_products(degree), *costs)
+
+
 @dataclass
 class Candidates:
     """The search for one polynomial. Forms that share a reduced system share its roots."""
@@ -69,13 +83,8 @@ class Candidates:
     def fewest_products(self, ps: Form) -> int:
         """Return the least that a form on that structure costs, at this degree or a higher one."""
         degree = ps.s + ps.q
-        costs = (
-            products(kind, max(degree, CORES[kind].reach * s), s)
-            for kind in self._kinds
-            for s in range(MIN_S, _LARGEST_S[kind] + 1)
-        )
         for_stride_and_shift = ps.program.products - ps_products(degree)
-        return for_stride_and_shift + min(costs)
+        return for_stride_and_shift + fewest_products(degree, self._kinds)
 
     def schemes(self, form: Form) -> list[Scheme]:
         """Return the schemes found in that form. All are real if the polynomial is."""

@@ -26,15 +26,26 @@ _FAR = 1000
 _SLACK = 10
 
 
-def caveats(scheme: Scheme, radius: float | None, tolerance: float | None) -> list[Caution]:
-    """Return every warning on a scheme, given the radius and the tolerance that were asked for."""
+def caveats(
+    scheme: Scheme, radius: float | None, tolerance: float | None, with_rounding: bool = False
+) -> list[Caution]:
+    """Return every warning on a scheme, given the radius and the tolerance that were asked for.
+
+    `with_rounding` says that the tolerance was to hold for the fit and all rounding together.
+    """
     if scheme.interval:
         found = [_sensitivity(scheme), _reach(scheme.interval, radius)]
+    elif scheme.is_free:
+        found = [_sensitivity(scheme)]
     else:
         doubts = cautions_among(scheme.polynomial.notes)
         found = [warning(x.kind, f"it may be far from the function, as {x}") for x in doubts]
         found += [_conditioning(scheme), cancellation(scheme)]
-    found += [_tolerance(scheme, tolerance), _range(scheme)]
+    if with_rounding and scheme.total_error is not None:
+        found.append(_total(scheme, tolerance))
+    else:
+        found.append(_tolerance(scheme, tolerance))
+    found.append(_range(scheme))
     return [caution for caution in found if caution]
 
 
@@ -145,13 +156,21 @@ def cancellation(scheme: Scheme) -> Caution | None:
 
 
 def _sensitivity(scheme: Scheme) -> Caution | None:
-    """Warn if rounding on the interval is likely to take half of the digits."""
+    """Warn if rounding is likely to take many digits, and more than the fit does."""
+    u = FORMATS[scheme.precision].unit_roundoff
     bound = scheme.rounding_bound or 1
-    if bound / _SLACK < FORMATS[scheme.precision].unit_roundoff ** -0.5:
+    limit = u**-0.5
+    fit = scheme.approximation
+    if fit and scheme.is_free:
+        # Here large terms can cancel, as they do in powers of x, and not just be sensitive to A.
+        if fit.relative or not scheme.interval:
+            limit = _RADIUS_LOSS
+        limit = max(limit, max(fit.error, fit.tolerance or 0) / u)
+    if bound / _SLACK < limit:
         return None
+    where = "on this interval" if scheme.interval else "within this radius"
     return warning(
-        "conditioning",
-        f"on this interval, rounding errors can cost it {_digits(math.log(bound), scheme)}",
+        "conditioning", f"{where}, rounding errors can cost it {_digits(math.log(bound), scheme)}"
     )
 
 
@@ -176,4 +195,17 @@ def _tolerance(scheme: Scheme, tolerance: float | None) -> Caution | None:
         "tolerance",
         f"the fit meets the tolerance, {tolerance:g}, but rounding in {scheme.precision} precision "
         f"can add about {least:.1g}",
+    )
+
+
+def _total(scheme: Scheme, tolerance: float | None) -> Caution | None:
+    """Warn if the error of the fit and the bound on all rounding exceed the tolerance together."""
+    total = scheme.total_error
+    if not tolerance or not scheme.approximation or total is None or total <= tolerance:
+        return None
+    return warning(
+        "tolerance",
+        f"the tolerance, {tolerance:g}, may not hold: the fit errs by "
+        f"{scheme.approximation.error:.2g}, and with rounding in {scheme.precision} precision the "
+        f"error can reach {total:.2g}",
     )

@@ -113,7 +113,9 @@ def _composed(inner: Scheme, series: BasisSeries, like: Scheme) -> Scheme:
 
     for step in inner.program.steps:
         if step.left:
-            nodes[step.name] = build.product(*map(terms, (step.left, step.right, step.addend)))
+            nodes[step.name] = build.product(
+                terms(step.left), terms(step.right), terms(step.addend)
+            )
         else:
             nodes[step.name] = build.sum(terms(step.addend))
     form, values = build.finish(f"{inner.form}, on the interval".replace(" = ", " "))

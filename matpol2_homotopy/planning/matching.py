@@ -9,12 +9,12 @@ from ..base.limits import MAX_GROWTH
 from ..base.work import Work
 from ..fitting.cuts import Cuts
 from ..polynomials import Polynomial
-from ..polynomials.bases import NOTABLE_LOSS, Interval
+from ..polynomials.bases import NOTABLE_LOSS
 from ..schemes.scheme import Scheme
 from .candidates import Candidates
 from .interval import in_powers, power_loss, search_from_chebyshev_ps
 from .options import Options
-from .search import Conversion, Search, unchanged
+from .search import Conversion, Search, least_cost, unchanged
 from .source import own_interval
 
 _QUICK_SECONDS = 1.5  # of search for each product saved: the 6s form up to s = 5
@@ -30,12 +30,14 @@ class Matching:
     ps: Scheme
     options: Options
     work: Work
+    #: The best scheme for the cut of least degree, once the quick forms have been tried.
+    _quick: Scheme | None = None
 
     @classmethod
-    def from_ps(cls, cuts: Cuts, interval: Interval | None, options: Options, work: Work) -> Self:
+    def from_ps(cls, cuts: Cuts, options: Options, work: Work) -> Self:
         """Start from PS, in the Chebyshev basis if there is an interval or the series needs one."""
         polynomial = cuts.least.trimmed()
-        interval = interval or own_interval(polynomial, options.radius)
+        interval = options.hull or own_interval(polynomial, options.radius)
         if interval:
             polynomial = polynomial.on(interval).trimmed()
             search = search_from_chebyshev_ps(
@@ -51,12 +53,33 @@ class Matching:
         # A deep search that is stopped early should still hold what is quick to find. One that
         # runs to its end leaves few of the slow forms worth trying.
         if deep:
-            self._try_least(_QUICK_SECONDS)
-            start = self.search.best
-            self._try_higher(_QUICK_SECONDS)
-            self.search.try_deep(start, self.options.seed, self.work)
+            self.search.try_deep(self.try_quick_forms(), self.options.seed, self.work)
         self._try_least(math.inf)
         self._try_higher(math.inf)
+
+    def try_quick_forms(self) -> Scheme:
+        """Try the forms that take seconds, and return the best scheme of the least degree."""
+        if not self._quick:
+            self._try_least(_QUICK_SECONDS)
+            self._quick = self.search.best
+            self._try_higher(_QUICK_SECONDS)
+        return self._quick
+
+    def may_reach(self, products: int) -> bool:
+        """Return whether any form could take as few as that many products."""
+        if not self._powers_serve:
+            return False
+        candidates, _ = self._candidates(self.ps.polynomial)
+        return least_cost(candidates) <= products
+
+    @property
+    def notes(self) -> list[str]:
+        """What was tried, and why the degree is not the least, if it is not."""
+        best = self.search.best
+        if best.is_free or best.degree <= self.ps.degree:
+            return self.search.notes
+        raised = f"Degree {self.ps.degree} meets the tolerance, but degree {best.degree} costs less"
+        return [*self.search.notes, raised]
 
     def _try_least(self, product_seconds: float) -> None:
         if self._powers_serve:
@@ -72,7 +95,7 @@ class Matching:
             return
         candidates, _ = self._candidates(self.ps.polynomial)
         higher = self.cuts.higher()
-        while self.search.can_gain_above(candidates):
+        while least_cost(candidates) < self.search.best.products:
             self.work.check()
             polynomial = next(higher, None)
             if polynomial is None:

@@ -1,25 +1,17 @@
 """The pipeline that chooses: the cheapest scheme whose growth is within a limit."""
 
-import time
+from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
 from typing import Any
 
 from ..arithmetic.ieee import Precision
-from ..base.deadline import until
-from ..base.errors import InputError, Interrupted
+from ..base.errors import Interrupted
 from ..base.limits import DEFAULT_DIGITS, MAX_GROWTH
-from ..base.work import DeadlinePassed, Progress, Work, start_work, stop_reason
-from ..fitting.cuts import Cuts
-from ..polynomials import Polynomial
+from ..base.work import DeadlinePassed, Progress, start_work, stop_reason
 from ..schemes.scheme import Scheme
-from .caveats import caveats
-from .matching import Matching
-from .options import Options, checked_options
+from .options import checked_options
+from .planner import Planner
 from .source import Source
-
-# Without a fit there is no scheme to return, so it gets this long whatever the time limit.
-_LEAST_FIT_SECONDS = 1.0
 
 
 def plan(
@@ -29,8 +21,10 @@ def plan(
     max_growth: float = MAX_GROWTH,
     *,
     degree: int | None = None,
-    interval: tuple[float, float] | None = None,
+    interval: tuple[float, float] | Sequence[tuple[float, float]] | None = None,
     tolerance: float | None = None,
+    products: int | None = None,
+    relative: bool = False,
     basis: str = "monomial",
     descending: bool = False,
     digits: int = DEFAULT_DIGITS,
@@ -46,6 +40,10 @@ def plan(
     Of the schemes that it finds with growth at most `max_growth`, it returns one of fewest matrix
     products. That is never more than Paterson–Stockmeyer (PS) takes, but a cheaper one may exist.
 
+    With `deep`, a function and no `degree`, it also fits all the weights of a scheme to the
+    function, which reaches degree 2^k in k products. Such a scheme is taken if it meets the
+    tolerance with all its rounding, on Hermitian matrices in `precision`.
+
     Parameters
     ----------
     coefficients : sequence, str, path, polynomial object or callable
@@ -57,16 +55,24 @@ def plan(
         A bound on ‖A‖. Growth then counts only up to it, a series needs no `degree`, and a
         warning says if powers of x lose digits there.
     max_growth : float
-        How many times the rounding error of PS the scheme may have; at least 1.
+        How many times the rounding error of PS the scheme may have; at least 1. A scheme with
+        free weights that holds the tolerance is bound by this only if it is below the default.
     degree : int, optional
         Where to cut a series or a fit, from 0 to 1000.
-    interval : pair of floats, optional
+    interval : pair of floats, or list of pairs, optional
         A real interval that holds the spectrum of A, which must be close to normal. A
-        `numpy.polynomial.Chebyshev` or `Legendre` series brings its own.
+        `numpy.polynomial.Chebyshev` or `Legendre` series brings its own. For a function with a gap,
+        give several intervals; that implies `deep`.
     tolerance : float, optional
         In place of `degree`, the largest error of the fit, relative to the function's largest
         value. The default is the unit roundoff of `precision`. Of the degrees that meet it, the
         cheapest is taken.
+    products : int, optional
+        In place of `degree` and `tolerance`, the most products to spend on a function, from 1 to
+        16. The scheme of least error is returned, rounding included. It implies `deep`.
+    relative : bool
+        Whether the error at each point is over the function's value there, and not over its
+        largest value. With a radius it is over the least value on the disc.
     basis : {"monomial", "chebyshev", "legendre"}
         How to read a list of coefficients. The last two are on `interval`, or on [−1, 1].
     descending : bool
@@ -74,7 +80,7 @@ def plan(
     digits : int
         The significant digits of each coefficient of the scheme.
     deep : bool
-        Also search nested schemes and exact structures, which takes up to minutes.
+        Also search nested schemes, exact structures and free weights, which takes up to minutes.
     seed : int
         Of the deep search. The same seed gives the same scheme, whatever `jobs` is.
     jobs : int
@@ -89,15 +95,16 @@ def plan(
     Returns
     -------
     Scheme
-        Checked by expansion, and real if the polynomial is. Call it with a matrix. Its `notes`
-        say what was tried, its `warnings` how it may lose accuracy, and its `approximation`
-        how far it is from the function.
+        It is checked, and real if the polynomial or the function is. Call it with a matrix. Its
+        `notes` say what was tried, its `warnings` how it may lose accuracy, and its
+        `approximation` how far it is from the function.
 
     Raises
     ------
     InputError
         For input that cannot be read, a pole in the range, a radius beyond convergence, a
-        tolerance that degree 1000 cannot meet, or coefficients that overflow `precision`.
+        zero in the range of a `relative` error, a tolerance that is out of reach, coefficients
+        that overflow `precision`, or a time limit that passes before there is any scheme.
     Interrupted
         On Ctrl-C during the search. Its `result` is the best scheme so far.
 
@@ -125,6 +132,8 @@ def plan(
         degree=degree,
         interval=interval,
         tolerance=tolerance,
+        products=products,
+        relative=relative,
         digits=digits,
         deep=deep,
         seed=seed,
@@ -132,47 +141,15 @@ def plan(
     stop = None
     with start_work(jobs, executor, time_limit, progress) as work:
         source = Source.read(coefficients, options.digits, basis, descending)
-        matching = Matching.from_ps(_fitted(source, options, work), options.interval, options, work)
+        planner = Planner(source, options, work)
         try:
-            with until(work.deadline):
-                matching.run(options.deep)
-        except (DeadlinePassed, KeyboardInterrupt) as error:
-            stop = error
-
-    search = matching.search
-    scheme = search.best.checked()
-    notes = list(search.notes)
-    if scheme.degree > matching.ps.degree:
-        notes.append(
-            f"Degree {matching.ps.degree} meets the tolerance, "
-            f"but degree {scheme.degree} takes fewer products"
-        )
-    if stop:
-        notes.append(f"Stopped by {stop_reason(stop)}: a cheaper scheme may have been missed")
-    notes.append(f"Chosen: {scheme.products} products: {scheme.form}: growth {scheme.growth:.3g}")
-    notes += caveats(scheme, options.radius, tolerance)
-    scheme = replace(scheme, notes=tuple(notes), trials=tuple(search.trials))
-    if isinstance(stop, KeyboardInterrupt):
-        raise Interrupted(scheme)
-    return scheme
-
-
-def _fitted(source: Source, options: Options, work: Work) -> Cuts:
-    """Return the source's polynomials within the time limit, each with the tolerance asked for."""
-    try:
-        with until(max(work.deadline, time.time() + _LEAST_FIT_SECONDS)):
-            cuts = source.cuts(options.accuracy, options.radius, options.interval)
-    except DeadlinePassed:
-        with source.naming():
-            raise InputError(
-                "the time limit passed before it was fitted; allow more time, or ask for less"
-            ) from None
-    tolerance = options.accuracy.requested
-
-    def with_tolerance(polynomial: Polynomial) -> Polynomial:
-        if not tolerance or not polynomial.approximation:
-            return polynomial
-        fit = replace(polynomial.approximation, tolerance=float(tolerance))
-        return replace(polynomial, approximation=fit)
-
-    return cuts.map(with_tolerance)
+            planner.run()
+        except DeadlinePassed as error:
+            stop = stop_reason(error)
+        except KeyboardInterrupt as error:
+            if not planner.has_scheme:
+                raise
+            raise Interrupted(planner.finished(stop_reason(error))) from None
+    if not planner.has_scheme:
+        planner.refuse(stop)
+    return planner.finished(stop)

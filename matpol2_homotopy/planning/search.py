@@ -66,16 +66,14 @@ class Search(Standings):
         """Try nested schemes and exact structures for the polynomial of `start`."""
         from ..deep import deepen
 
-        standings = Standings(start, self.max_growth, self.notes, self.trials)
+        # A free scheme spares the search every cost that is no lower.
+        standings = Standings(
+            self.best if self.best.is_free else start, self.max_growth, self.notes, self.trials
+        )
         try:
-            deepen(standings, seed, work)
+            deepen(standings, seed, work, start)
         finally:
             self.best = min(standings.best, self.best, key=lambda scheme: scheme.products)
-
-    def can_gain_above(self, candidates: Candidates) -> bool:
-        """Return whether a form could beat the best so far, at their degree or a higher one."""
-        fewest = min(map(candidates.fewest_products, _structures(candidates)))
-        return fewest < self.best.products
 
     def try_forms(
         self,
@@ -103,6 +101,11 @@ class Search(Standings):
                     self._tried.add(form)
                     schemes = candidates.schemes(form)
                     self.offer(form, map(convert, schemes), candidates.failures.get(form))
+
+
+def least_cost(candidates: Candidates) -> int:
+    """Return the fewest products that any form could take, at their degree or a higher one."""
+    return min(map(candidates.fewest_products, _structures(candidates)))
 
 
 def _structures(candidates: Candidates) -> list[Form]:

@@ -12,7 +12,7 @@ from ..base.deadline import until
 from ..base.errors import InputError
 from ..base.limits import one_of
 from ..base.work import DeadlinePassed
-from ..fitting.accuracy import Accuracy
+from ..fitting.accuracy import Accuracy, OutOfReach
 from ..fitting.cuts import Cuts
 from ..fitting.disc import fit_disc
 from ..fitting.interval import fit_interval
@@ -67,6 +67,11 @@ class Source:
         assert radius
         return self._on_disc(radius, accuracy)
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was skipped or assumed in reading an expression."""
+        return self.function.notes if isinstance(self.function, Formula) else ()
+
     def naming(self) -> AbstractContextManager[None]:
         """Put the function's name before any refusal inside the block."""
         if isinstance(self.function, Formula):
@@ -82,9 +87,12 @@ class Source:
     def _on_interval(self, interval: Interval, accuracy: Accuracy) -> Cuts:
         assert self.function is not None
         with self.naming():
-            cuts = fit_interval(self.function, interval, accuracy)
-        notes = self.function.notes if isinstance(self.function, Formula) else ()
-        return cuts.map(lambda polynomial: replace(polynomial, notes=notes))
+            try:
+                cuts = fit_interval(self.function, interval, accuracy)
+            except OutOfReach as refusal:
+                in_users_terms = refusal.scaled(1 / accuracy.factor)
+                raise InputError(f"{in_users_terms}; --deep reaches higher degrees") from None
+        return cuts.map(lambda polynomial: replace(polynomial, notes=self.notes))
 
     def _on_disc(self, radius: float, accuracy: Accuracy) -> Cuts:
         assert isinstance(self.function, Formula)

@@ -42,8 +42,9 @@ def plot_result(result: Result, path: PathLike) -> None:
 def plot_plan(scheme: Scheme, path: PathLike, max_growth: float = MAX_GROWTH) -> None:
     """Draw a scheme's errors over its range, and growth against products for what `plan` tried.
 
-    The range is its interval, or else [−r, r] for its radius r, or else [−1, 1]. The rounding error
-    is measured by running it on numbers. A loaded scheme has no fit's curve and no trials to show.
+    The range is its intervals, or else [−r, r] for its radius r, or else [−1, 1]. The rounding
+    error is measured by running it on numbers. After a search for free weights, the second panel
+    shows the least error for each number of products instead. A loaded scheme has no trials.
 
     Parameters
     ----------

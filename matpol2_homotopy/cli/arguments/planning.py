@@ -3,7 +3,7 @@
 import argparse
 
 from ...base.choices import BASES
-from ...base.limits import MAX_GROWTH
+from ...base.limits import MAX_GROWTH, MAX_PRODUCTS
 from .shared import add_output, add_polynomial, add_precision, add_search
 
 _EXAMPLES = """\
@@ -11,7 +11,9 @@ matpol2 plan exp --degree 30 -o exp30.json
 matpol2 plan cos --radius 2 --precision single
 matpol2 plan "1/sqrt(x)" --interval 0.5 20 --tolerance 1e-10 --plot fit.png
 matpol2 plan series.txt --basis chebyshev --interval -3 5
-matpol2 plan log --degree 42 --deep --jobs --time-limit 60"""
+matpol2 plan log --degree 42 --deep --jobs --time-limit 60
+matpol2 plan "1/x" --interval 1e-3 1 --tolerance 1e-6 --relative --deep --jobs
+matpol2 plan "sign(x)" --interval -1 -0.1 --interval 0.1 1 --products 6"""
 
 
 def plan_options(parser: argparse.ArgumentParser) -> None:
@@ -29,9 +31,10 @@ def plan_options(parser: argparse.ArgumentParser) -> None:
         "--interval",
         type=float,
         nargs=2,
+        action="append",
         metavar=("A", "B"),
         help="where the spectrum lies, for a matrix that is close to normal; a function is fitted "
-        "on it",
+        "on it; repeat it for a function with a gap, which implies --deep",
     )
     add(
         "--radius",
@@ -44,6 +47,17 @@ def plan_options(parser: argparse.ArgumentParser) -> None:
         type=float,
         metavar="T",
         help="the error of the fit, over the function's largest value (default: the unit roundoff)",
+    )
+    add(
+        "--products",
+        type=int,
+        metavar="K",
+        help=f"find the least error in K products, for K up to {MAX_PRODUCTS}; implies --deep",
+    )
+    add(
+        "--relative",
+        action="store_true",
+        help="measure the error against the function's value at each point",
     )
     add_precision(parser)
     add(

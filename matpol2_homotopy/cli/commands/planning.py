@@ -13,7 +13,7 @@ from .shared import report
 #: The options that `plan` takes under the same names.
 _SETTINGS = (
     *("degree", "descending", "basis", "interval", "radius", "tolerance", "precision", "digits"),
-    *("max_growth", "deep", "seed", "jobs", "time_limit"),
+    *("products", "relative", "max_growth", "deep", "seed", "jobs", "time_limit"),
 )
 
 
@@ -25,7 +25,8 @@ def run_plan(options: Namespace) -> str:
             scheme = plan(options.poly, progress=progress, **settings)
     except Interrupted as interrupt:
         scheme = interrupt.result
-    text = report(options, lambda: to_json(scheme), lambda: plan_summary(scheme, options.deep))
+    searched = options.deep or options.products is not None or len(options.interval or ()) > 1
+    text = report(options, lambda: to_json(scheme), lambda: plan_summary(scheme, searched))
     if options.plot:
         plots.plot_plan(scheme, options.plot, options.max_growth)
     return text
