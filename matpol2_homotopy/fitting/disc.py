@@ -89,14 +89,14 @@ class TaylorSeries:
         return Approximation(self.error(degree), self.is_bound, self.radius, curve)
 
 
-class _TooFewTerms(Exception):
+class _Undecided(Exception):
     """The terms so far settle nothing. It holds the refusal, should more do no better."""
 
     def __init__(self, refusal: InputError) -> None:
         self.refusal = refusal
 
 
-class _Diverges(_TooFewTerms):
+class _Diverges(_Undecided):
     """The last terms do not fall."""
 
 
@@ -106,7 +106,7 @@ def fit_disc(formula: Formula, radius: float, accuracy: Accuracy) -> tuple[int, 
     for count in counts:
         try:
             return _cut_within(count, formula, radius, accuracy)
-        except _TooFewTerms as failure:
+        except _Undecided as failure:
             refusal = failure.refusal
             # With a given degree the polynomial is known, and more terms would take seconds.
             if isinstance(failure, _Diverges) and accuracy.degree is not None and count > _TERMS[0]:
@@ -122,14 +122,14 @@ def _cut_within(
     degree = series.least_degree(accuracy)
     out_of_reach = OutOfReach(accuracy.tolerance, series.error(min(count, MAX_DEGREE)))
     if degree is None:
-        raise _TooFewTerms(out_of_reach)
+        raise _Undecided(out_of_reach)
 
     spare = SHARE * max(float(series.tails[degree]) or accuracy.tolerance, 1e-280)
     bound = _cauchy_bound(formula, series, spare)
     if bound <= spare:
         return degree, replace(series, rest=bound, is_bound=True)
     if count == _TERMS[0]:
-        raise _TooFewTerms(out_of_reach)  # too few to trust their rate
+        raise _Undecided(out_of_reach)  # too few to trust their rate
 
     samples += _samples(formula, telling_points(formula, (-radius, radius)), accuracy.digits)
     gap, spot = _widest_gap(series, samples, accuracy.digits)
@@ -143,7 +143,7 @@ def _cut_within(
             f"its Taylor series at 0 misses it by {gap:.2g} of its largest value at "
             f"x = {spot:.6g}; try a smaller radius, or --interval"
         )
-        raise _TooFewTerms(refusal)
+        raise _Undecided(refusal)
     return degree, series
 
 

@@ -59,7 +59,7 @@ def fit_patches(
         size = max(Interpolant.of(function, x, _POINTS[-1], accuracy).size for x in intervals)
         if not 1e-280 < size < 1e280:
             raise InputError("its values are near the ends of the range of floats; scale it")
-        splitter = _Splitter(function, SHARE * tolerance, None if relative else size, accuracy)
+        splitter = _Partition(function, SHARE * tolerance, None if relative else size, accuracy)
         parts = [part for interval in intervals for part in splitter.parts(interval)]
 
     patches = []
@@ -81,7 +81,7 @@ def fit_patches(
 
 
 @dataclass(frozen=True)
-class _Splitter:
+class _Partition:
     """It divides intervals into the parts that one fit can cover."""
 
     function: Function
