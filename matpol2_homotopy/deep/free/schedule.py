@@ -51,7 +51,7 @@ def search_free(
             ground = DiscGround(target, request)
         else:
             ground = IntervalGround(target, request)
-        search = _Search(ground, request, offer, np.random.default_rng(seed), work)
+        search = _Schedule(ground, request, offer, np.random.default_rng(seed), work)
         try:
             search.run()
         except (DeadlinePassed, KeyboardInterrupt) as stop:
@@ -62,7 +62,7 @@ def search_free(
 
 
 @dataclass
-class _Search:
+class _Schedule:
     """The state of one search."""
 
     ground: Ground
