@@ -34,10 +34,13 @@ _START_SPREAD = (-2, 0.5)  # from beside a root to unrelated to it
 _D_RANGE = (-2, 1)  # of d against W's top coefficient, which has the same units
 _FLOOR = 0.3  # of the point's mean size: lets a coordinate near zero move too
 _FIRST_REACH = 0.2
-_WIDEN, _NARROW = 1.3, 0.5  # a line's reach, after a generation with and without a better child
+_WIDEN = 1.3  # a line's reach, after a generation with a better child
+_NARROW = 0.5  # and after one without
 
 # Gauss–Newton steps back onto the family: from far, from near, and from 16 digits to thousands.
-_FAR_STEPS, _NEAR_STEPS, _NEWTON_STEPS = 20, 5, 10
+_FAR_STEPS = 20
+_NEAR_STEPS = 5
+_NEWTON_STEPS = 10
 
 
 class _Constants(NamedTuple):
@@ -47,18 +50,29 @@ class _Constants(NamedTuple):
     in_y1: bool
 
 
+class _Lines(NamedTuple):
+    """The present point of each line of descent. A line is a column of `u`."""
+
+    u: np.ndarray
+    d: np.ndarray
+    growth: np.ndarray
+    #: The typical step to a child, relative to the point.
+    reach: np.ndarray
+
+
 def wide_cores(
     core: Polynomial, landscape: Landscape, roots: np.ndarray, valuation: int, digits: int
 ) -> list[Scheme]:
-    """The best members found. `valuation` counts the zero coefficients at the bottom.
+    """Return the best members found. `valuation` counts the zero coefficients at the bottom.
 
     It raises `SolverError` if there were members, but none could be refined.
     """
-    schemes, failure = [], None
+    schemes: list[Scheme] = []
+    failure = None
     for constants in _allowed_constants(valuation):
-        for monic in _search(landscape, roots, constants):
+        for monic in _Evolution(landscape, constants).finalists(roots):
             try:
-                schemes += _refined(core, landscape, monic, digits)
+                schemes += _settled(core, landscape, monic, digits)
                 break
             except SolverError as error:
                 failure = error
@@ -68,9 +82,10 @@ def wide_cores(
 
 
 def _allowed_constants(valuation: int) -> list[_Constants]:
-    """A term below the polynomial's lowest has to cancel, so the growth is infinite as r → 0.
+    """Return the choices of constants that make no term below the polynomial's lowest.
 
-    Two constants multiply to a constant term, and one alone gives a term in x.
+    Such a term would have to cancel, so the growth would be infinite as r → 0. Two constants
+    multiply to a constant term, and one alone gives a term in x.
     """
     if valuation == 0:
         return [_Constants(in_w=True, in_y1=True)]
@@ -79,53 +94,83 @@ def _allowed_constants(valuation: int) -> list[_Constants]:
     return [_Constants(in_w=False, in_y1=False)]
 
 
-def _search(landscape: Landscape, roots: np.ndarray, constants: _Constants) -> list[np.ndarray]:
-    """The monic coefficients of the few best points."""
-    s, rng = landscape.s, np.random.default_rng(0)
-    # A constant in W is one more unknown, and one in Y1 takes over the first equation.
-    unknowns, first = s + constants.in_w, 4 * s + constants.in_y1
+class _Evolution:
+    """The evolution strategy for one choice of constants. Points are the columns of arrays."""
 
-    def scatter(u: np.ndarray, spread: np.ndarray, steps: int) -> np.ndarray:
-        size = abs(u) + _FLOOR * np.sqrt(np.mean(u**2, axis=0))
-        noise = spread * size * rng.normal(size=u.shape) * (np.arange(s + 1) < unknowns)[:, None]
-        return landscape.project(u + noise, unknowns, first, steps)
+    def __init__(self, landscape: Landscape, constants: _Constants) -> None:
+        self._landscape = landscape
+        self._constants = constants
+        self._rng = np.random.default_rng(0)
+        self._unknowns = landscape.s
+        if constants.in_w:
+            self._unknowns += 1
+        self._first_equation = 4 * landscape.s
+        if constants.in_y1:  # that constant takes an equation over
+            self._first_equation += 1
 
-    def growth(u: np.ndarray, d: np.ndarray) -> np.ndarray:
-        return landscape.growth(landscape.coefficients(u, d, constants.in_y1))
+    def finalists(self, roots: np.ndarray) -> list[np.ndarray]:
+        """Return the monic coefficients of the few best points that these roots lead to."""
+        lines = self._first_lines(roots)
+        for _ in range(_GENERATIONS):
+            lines = self._next_generation(lines)
+        order = [i for i in np.argsort(lines.growth)[:_FINALISTS] if np.isfinite(lines.growth[i])]
+        return list(self._coefficients(lines.u, lines.d).T[order])
 
-    seeds = roots.real if roots.size else np.append(np.ones(s), 0)[:, None]
-    seeds = seeds[:, np.arange(_STARTS) % seeds.shape[1]]
-    u = scatter(seeds, 10 ** rng.uniform(*_START_SPREAD, _STARTS), _FAR_STEPS)
-    u = np.repeat(u[:, np.argsort(landscape.outer_growth(u))[:_KEPT]], _TRIES, axis=1)
-    d = abs(u[0]) * rng.choice([-1, 1], u.shape[1]) * 10 ** rng.uniform(*_D_RANGE, u.shape[1])
-    value = growth(u, d)
-    best = _best_of_each(value, _TRIES)
-    best = best[np.argsort(value[best])[:_LINES]]
-    u, d, value, reach = u[:, best], d[best], value[best], np.full(_LINES, _FIRST_REACH)
+    def _first_lines(self, roots: np.ndarray) -> _Lines:
+        """Scatter points about the roots, try some values of d at the best, and keep the best."""
+        rng = self._rng
+        seeds = roots.real if roots.size else np.append(np.ones(self._landscape.s), 0)[:, None]
+        seeds = seeds[:, np.arange(_STARTS) % seeds.shape[1]]
+        u = self._scattered(seeds, 10 ** rng.uniform(*_START_SPREAD, _STARTS), _FAR_STEPS)
+        kept = np.argsort(self._landscape.outer_growth(u))[:_KEPT]
+        u = np.repeat(u[:, kept], _TRIES, axis=1)
+        d = abs(u[0]) * rng.choice([-1, 1], u.shape[1]) * 10 ** rng.uniform(*_D_RANGE, u.shape[1])
+        growth = self._growth(u, d)
+        best = _best_of_each(growth, _TRIES)
+        best = best[np.argsort(growth[best])[:_LINES]]
+        return _Lines(u[:, best], d[best], growth[best], np.full(_LINES, _FIRST_REACH))
 
-    for _ in range(_GENERATIONS):
+    def _next_generation(self, lines: _Lines) -> _Lines:
+        """Move each line to its best child, if that is better."""
+        count = _LINES * _OFFSPRING
         # Each child has a step size of its own, which a winner passes on in part.
-        spread = np.repeat(reach, _OFFSPRING) * np.exp(rng.normal(size=_LINES * _OFFSPRING))
-        new_u = scatter(np.repeat(u, _OFFSPRING, axis=1), spread, _NEAR_STEPS)
-        new_d = np.repeat(d, _OFFSPRING) * (1 + 2 * spread * rng.normal(size=len(spread)))
-        new_value = growth(new_u, new_d)
-        child = _best_of_each(new_value, _OFFSPRING)
-        better = new_value[child] < value
-        u, d = np.where(better, new_u[:, child], u), np.where(better, new_d[child], d)
-        value = np.minimum(value, new_value[child])
-        reach = np.where(better, np.sqrt(reach * spread[child]) * _WIDEN, reach * _NARROW)
-    order = [i for i in np.argsort(value)[:_FINALISTS] if np.isfinite(value[i])]
-    return list(landscape.coefficients(u, d, constants.in_y1).T[order])
+        spread = np.repeat(lines.reach, _OFFSPRING) * np.exp(self._rng.normal(size=count))
+        u = self._scattered(np.repeat(lines.u, _OFFSPRING, axis=1), spread, _NEAR_STEPS)
+        d = np.repeat(lines.d, _OFFSPRING) * (1 + 2 * spread * self._rng.normal(size=count))
+        growth = self._growth(u, d)
+        child = _best_of_each(growth, _OFFSPRING)
+        is_better = growth[child] < lines.growth
+        widened = np.sqrt(lines.reach * spread[child]) * _WIDEN
+        return _Lines(
+            u=np.where(is_better, u[:, child], lines.u),
+            d=np.where(is_better, d[child], lines.d),
+            growth=np.minimum(lines.growth, growth[child]),
+            reach=np.where(is_better, widened, lines.reach * _NARROW),
+        )
+
+    def _scattered(self, u: np.ndarray, spread: np.ndarray, steps: int) -> np.ndarray:
+        """Move the points at random, and bring them back onto the family in so many steps."""
+        size = abs(u) + _FLOOR * np.sqrt(np.mean(u**2, axis=0))
+        noise = spread * size * self._rng.normal(size=u.shape)
+        noise[self._unknowns :] *= 0
+        return self._landscape.project(u + noise, self._unknowns, self._first_equation, steps)
+
+    def _coefficients(self, u: np.ndarray, d: np.ndarray) -> np.ndarray:
+        return self._landscape.coefficients(u, d, self._constants.in_y1)
+
+    def _growth(self, u: np.ndarray, d: np.ndarray) -> np.ndarray:
+        return self._landscape.growth(self._coefficients(u, d))
 
 
 def _best_of_each(values: np.ndarray, size: int) -> np.ndarray:
-    """The index of the least value in each run of `size`."""
+    """Return the index of the least value in each run of `size`."""
     return np.arange(0, len(values), size) + values.reshape(-1, size).argmin(axis=1)
 
 
-def _refined(
+def _settled(
     core: Polynomial, landscape: Landscape, monic: np.ndarray, digits: int
 ) -> list[Scheme]:
+    """Refine a point that was found in floating point, and make a scheme of it."""
     form = Form("wide", landscape.s)
 
     def drafts(bits: int) -> Iterator[Draft]:
@@ -137,24 +182,33 @@ def _refined(
 
 
 def _gauss_newton(form: Form, target: Sequence[arb], c: list[arb], bits: int) -> list[arb]:
-    """The least relative change of `c` that makes it expand to `target`. Zeros stay zero."""
+    """Return `c` after the least relative change that makes it expand to `target`.
+
+    Zeros stay zero. The Jacobian is taken in balls too, by differences, so the digits double at
+    each step however ill-conditioned it is.
+    """
+    nudge = arb(2) ** (-bits // 2)
 
     def miss(values: Sequence[arb]) -> list[arb]:
         expansion = form.program.run(values, arb_poly([0, 1]), arb_poly([1]))
         return [p - expansion[k] for k, p in enumerate(target)]
 
-    nudge = arb(2) ** (-bits // 2)
     for _ in range(_NEWTON_STEPS):
         base = miss(c)
-        moved = [miss([x * (1 + nudge * (i == j)) for i, x in enumerate(c)]) for j in range(len(c))]
+        moved = [miss([*c[:j], c[j] * (1 + nudge), *c[j + 1 :]]) for j in range(len(c))]
         rows = [[((b - column[k]) / nudge).mid() for column in moved] for k, b in enumerate(base)]
-        live = [k for k, row in enumerate(rows) if not all(x.is_zero() for x in row)]
-        jacobian, residual = arb_mat([rows[k] for k in live]), arb_mat([[base[k]] for k in live])
-        normal = jacobian * jacobian.transpose()
-        step = (
-            jacobian.transpose() * normal.solve(residual, algorithm="approx", nonstop=True)
-        ).entries()
+        step = _least_solution(rows, base)
         c = [(x * (1 + change)).mid() for x, change in zip(c, step, strict=True)]
         if all(abs(change) < nudge for change in step):
             return c
     raise SolverError("Gauss–Newton did not converge")
+
+
+def _least_solution(rows: list[list[arb]], right: list[arb]) -> list[arb]:
+    """Return the shortest solution of a wide linear system. Rows of zeros are left out."""
+    live = [k for k, row in enumerate(rows) if not all(x.is_zero() for x in row)]
+    matrix = arb_mat([rows[k] for k in live])
+    residual = arb_mat([[right[k]] for k in live])
+    normal = matrix * matrix.transpose()
+    multipliers = normal.solve(residual, algorithm="approx", nonstop=True)
+    return (matrix.transpose() * multipliers).entries()

@@ -13,14 +13,16 @@ from .steps import Model, cholesky, corrected_step, gram
 from .sweeps import Samples, dot, jacobian, miss, noise_slopes, orthonormalise, sweep
 
 FIRST_DAMPING = 1e-3
-_LEAST_DAMPING, _MOST_DAMPING = 1e-28, 1e3
+_LEAST_DAMPING = 1e-28
+_MOST_DAMPING = 1e3
 #: Below this damping the normal equations, which are some three times as fast, lose every digit.
 _NORMAL_DAMPING = 1e-15
 #: A step may raise the objective to this many times the least so far, and so cut across the bends
 #: of a valley. That gains about a digit in the same number of steps; 10 to 300 do equally well.
 _BOLDNESS = 30
 #: A descent ends unless the objective falls to this share of itself in this many steps.
-_STALL, _WINDOW = 0.97, 30
+_STALL = 0.97
+_WINDOW = 30
 #: An unknown is damped by this power of its squared effect on the miss. Levenberg has 0, which
 #: freezes the products that add the last digits, and Marquardt has 1, which lets them run away.
 _DAMPING_POWER = 0.375
@@ -137,4 +139,4 @@ class _Point:
             if math.isfinite(lower[-1, -1].real):
                 return lower
         roots = np.sqrt(diagonal)[:, None]
-        return roots * factorise(self.model.jacobian / roots, 1.0)[0]
+        return roots * factorise(self.model.jacobian / roots, 1.0).lower

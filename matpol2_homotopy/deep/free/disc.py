@@ -38,7 +38,9 @@ _THRIFT = 0.2
 #: Below this many roundoffs a tolerance is for the polynomial alone, as no scheme could meet it.
 _ROUNDING_COUNTS = 16
 _TINY = 1e-40  # an error that stands for zero
-_BITS, _NEWTON_STEPS, _SOLVED = 192, 8, 1e-36
+_BITS = 192
+_NEWTON_STEPS = 8
+_SOLVED = 1e-36
 
 
 class DiscGround:

@@ -15,8 +15,11 @@ from .race import HEATS, Finisher, Runner, rounding_bound
 from .sweeps import Samples, forward, miss, orthonormalise, sweep
 
 #: A grid has 2^(k + finer) points for k products, within the limits.
-_FINER, _FINAL_FINER = 1, 3
-_FEWEST_POINTS, _MOST_POINTS, _MOST_FINAL_POINTS = 2**9, 2**14, 2**17
+_FINER = 1
+_FINAL_FINER = 3
+_FEWEST_POINTS = 2**9
+_MOST_POINTS = 2**14
+_MOST_FINAL_POINTS = 2**17
 _EXTRA_POINTS = 32  # for each interval, however short
 #: A descent sees this many points of the grid for each unknown, and polishing twice as many.
 _DENSITY = 3
@@ -27,7 +30,8 @@ _ADAPTED = 0.5
 _NOISE_RATIO = 3
 #: `Penalty.thrift` times the limit on growth.
 _THRIFT = 0.2
-_LAWSON_ROUNDS, _LAWSON_STEPS = 20, 5
+_LAWSON_ROUNDS = 20
+_LAWSON_STEPS = 5
 
 
 class IntervalGround:

@@ -29,7 +29,8 @@ _ROUNDS = ((1, 0, -1, 0), (-1, -2, -1, 0, 1, 0))
 #: A round is idle unless the total error falls to this share of itself.
 _GAIN = 0.8
 #: Trading ends after so many idle rounds in a row, and after one if the tolerance is far away.
-_PATIENCE, _FAR = 4, 100
+_PATIENCE = 4
+_FAR = 100
 #: What is left of the tolerance for the errors of sampling, at first and after each refusal.
 _MARGIN = 0.97
 #: For the least error, a product must gain this factor to be worth taking.
