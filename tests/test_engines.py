@@ -180,25 +180,25 @@ def test_every_seed_is_a_flat_list_that_draws_what_the_shipped_file_holds():
         assert starts.stored_start(family).pi[1:] == pytest.approx(np.exp(2j * np.pi * angles[1:]))
 
 
-#: Each gives rows for the 35 roots of s = 3, and how many of them have been around each loop.
+#: Each gives rows for the 12 roots of s = 2, and how many of them have been around each loop.
 DAMAGE = {
-    "one root repeated": ([*range(34), 0], 35),
-    "one root added again": ([*range(35), 0], 36),
-    "one root throughout": ([0] * 35, 35),
+    "one root repeated": ([*range(11), 0], 12),
+    "one root added again": ([*range(12), 0], 13),
+    "one root throughout": ([0] * 12, 12),
     "no root": ([], 0),
-    "one root missing": (range(34), 35),
-    "one missing, with a state to match": (range(34), 34),
+    "one root missing": (range(11), 12),
+    "one missing, with a state to match": (range(11), 11),
 }
 
 
 @pytest.mark.parametrize("damage", DAMAGE)
 def test_a_cache_with_repeated_or_missing_roots_is_rebuilt(monkeypatch, tmp_path, damage):
-    family = SixSFamily(3)
+    family = SixSFamily(2)
     start = starts.stored_start(family)
     monkeypatch.setattr(starts.storage, "SHIPPED_FOLDER", tmp_path / "none")
     monkeypatch.setenv("MATPOL2_CACHE", str(tmp_path))
     rows, carried = DAMAGE[damage]
     damaged = start._replace(roots=start.roots[list(rows)], carried=(carried,) * 8, quiet=6)
-    starts.write_start(tmp_path / "start-3.npz", damaged)
+    starts.write_start(tmp_path / "start-2.npz", damaged)
     assert starts.start_solutions(family, Work()).roots == pytest.approx(start.roots, rel=1e-6)
     assert starts.stored_start(family).roots == pytest.approx(start.roots, rel=1e-6)

@@ -128,7 +128,7 @@ def theta(
         # The terms of a series can cancel, by up to about a bit for each.
         bits = _GUARD_BITS + 2 * math.ceil(-math.log2(question.tolerance)) + terms
         with working_precision(bits):
-            attempt = _Pass(question, terms)
+            attempt = _ThetaSearch(question, terms)
             answer = attempt.exact_answer()
         if answer is not None:
             return answer
@@ -184,7 +184,7 @@ class _Question:
         return self.scheme.program.run(weights, x, one)
 
 
-class _Pass:
+class _ThetaSearch:
     """The search for θ with one number of terms, inside `working_precision`."""
 
     def __init__(self, question: _Question, terms: int) -> None:
