@@ -2,6 +2,7 @@
 
 from .algebra.chains.catalogue import AdditionChain as AdditionChain
 from .algebra.chains.catalogue import chains as chains
+from .algebra.chains.orders import OrderSystem as OrderSystem
 from .algebra.chains.system import ChainSystem as ChainSystem
 from .algebra.counting import RootCount as RootCount
 from .algebra.elimination import elimination_graph as elimination_graph

@@ -35,6 +35,8 @@ class Tail(NamedTuple):
 
 def read_function(source: Any) -> Function:
     """Return the function of a name, an expression, a file or a list of coefficients."""
+    if isinstance(source, Formula):
+        return source
     if callable(source) and not hasattr(source, "coef") and not hasattr(source, "free_symbols"):
         raise InputError('θ needs the function\'s series; give it as text, such as "log(1+x)"')
     given = identify(source, DEFAULT_DIGITS, descending=False)

@@ -3,7 +3,9 @@
 PRECISIONS = ("double", "single")
 BASES = ("monomial", "chebyshev", "legendre")
 FORMS = ("6s", "4s", "degree20")
-RANKS = ("error", "growth")
+RANKS = ("error", "growth", "theta")
+#: The formats of a result's table, by the ending of a file.
+TABLES = {".csv": "csv", ".tex": "latex"}
 ERRORS = ("forward", "absolute", "backward")
 SOLVERS = ("auto", "phcpack", "builtin")
 COUNT_ENGINES = ("msolve", "sympy")

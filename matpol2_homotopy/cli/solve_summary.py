@@ -10,6 +10,7 @@ from ..roots.report import Roots
 from ..schemes.listing import text_table
 from ..schemes.scheme import Scheme
 from ..solving.result import Result
+from ..solving.tables import theta_columns
 from .summary import cost_lines, field, formula_lines, polynomial_lines, verdict_lines
 
 _TOP = 5  # schemes that are listed, unless all are asked for
@@ -29,10 +30,26 @@ def result_summary(result: Result, everything: bool, cheaper: Scheme | None = No
         return "\n".join([*lines, *field("Verdict", result.verdict), ""])
 
     numbered = enumerate(result.schemes, start=1)
-    rows = text_table((n, x) for n, x in numbered if everything or n <= _TOP or x is shown)
+    listed = [(n, x) for n, x in numbered if everything or n <= _TOP or x is shown]
+    lines += _theta_lines(result, shown)
+    # Schemes that evaluate one polynomial have one θ, so that needs no columns.
+    rows = text_table(listed, theta_columns(result.function) if result.order else None)
     title = "Best scheme" if shown is result.best else f"Scheme {result.number(shown)}, to use"
     lines += ["", *(f"  {row}" for row in rows), "", title, *formula_lines(shown), ""]
     return "\n".join([*lines, *verdict_lines(result.verdict), ""])
+
+
+def _theta_lines(result: Result, scheme: Scheme) -> list[str]:
+    """Return the norm up to which the scheme gives the function, if that is known."""
+    theta = result.theta(scheme)
+    if not theta:
+        return []
+    subject = f"scheme {result.number(scheme)} gives" if result.order else "the schemes give"
+    text = (
+        f"{theta:.4g}: up to this norm, {subject} the function to {result.precision} precision "
+        f"({'proved' if theta.proved else 'an estimate'})"
+    )
+    return field("Theta", text)
 
 
 def _cheaper_text(scheme: Scheme) -> str:
@@ -141,15 +158,25 @@ def count_summary(polynomial: Polynomial, s: int, count: RootCount) -> str:
 
 
 def chains_summary(chains: list[AdditionChain]) -> str:
-    """Return a table of chains of one degree and cost."""
-    rows = [("chain", "dimension", "roots")]
-    rows += [(str(chain), str(chain.dimension), _count_text(chain)) for chain in chains]
-    width = max(len(name) for name, _, _ in rows)
-    title = (
-        f"Chains of full rank at degree {chains[0].degrees[-1]} in {chains[0].products} products"
-    )
-    lines = (f"  {name:<{width}}  {dimension:>9}  {roots}" for name, dimension, roots in rows)
-    return "\n".join([title, *lines, ""])
+    """Return a table of chains of one cost."""
+    rows = [("chain", "dimension", "roots", "highest order")]
+    rows += [(str(x), str(x.dimension), _count_text(x), str(x.highest_order)) for x in chains]
+    name_width, _, roots_width, _ = (max(map(len, column)) for column in zip(*rows, strict=True))
+    lines = [
+        f"  {name:<{name_width}}  {dimension:>9}  {roots:<{roots_width}}  {order}"
+        for name, dimension, roots, order in rows
+    ]
+    return "\n".join([f"Chains {_reach(chains)} in {chains[0].products} products", *lines, ""])
+
+
+def _reach(chains: list[AdditionChain]) -> str:
+    """Return in words what the chains of one table match."""
+    orders = {chain.order for chain in chains}
+    if len(orders) > 1:
+        return "at their highest orders"
+    if chains[0].order is not None:
+        return f"at order {chains[0].order}"
+    return f"of full rank at degree {chains[0].degrees[-1]}"
 
 
 def _count_text(chain: AdditionChain) -> str:

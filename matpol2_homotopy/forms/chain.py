@@ -7,7 +7,8 @@ scheme.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cache
 
 from flint import acb
@@ -39,6 +40,8 @@ class ChainSchemes:
     digits: int
     real_only: bool
     case: Case = MAIN_CASE
+    #: The norm up to which the growth counts; None for any.
+    radius: float | None = None
 
     @property
     def reduction(self) -> Reduction:
@@ -67,14 +70,14 @@ class ChainSchemes:
         """
 
         def drafts(bits: int) -> Iterator[Draft]:
-            given = self._given(unknowns(bits))
-            is_real = real and all(value.imag.is_zero() for value in given.values())
-            if is_real or not self.real_only:
-                yield from self._drafts(given, is_real)
+            for given in self._branches(self._given(unknowns(bits)), real):
+                is_real = real and all(value.imag.is_zero() for value in given.values())
+                if is_real or not self.real_only:
+                    yield from self._drafts(given, is_real)
 
         schemes = settle(self.polynomial, drafts, self.digits, bits + 4 * self.system.spread)
         if len(schemes) > 1:
-            return min(schemes, key=lambda scheme: scheme.growth)
+            return min(schemes, key=lambda scheme: replace(scheme, radius=self.radius).growth)
         return schemes[0] if schemes else None
 
     def _given(self, unknowns: Sequence[acb]) -> Inputs:
@@ -87,24 +90,38 @@ class ChainSchemes:
             given[coordinate.name] = value.sqrt() if coordinate.role is Role.SQUARE else value
         return given | dict(zip(reduction.parameters, pi, strict=True))
 
+    def _branches(self, given: Inputs, real: bool) -> list[Inputs]:
+        """Return the inputs of each scheme of this solution, of which there is only one."""
+        return [given]
+
+    def _leading(self, given: Inputs) -> acb:
+        """Return the leading coefficient of the result, in the scaled x."""
+        return to_ball(self.polynomial.coefficients[-1] * self.system.rho**self.polynomial.degree)
+
+    def _monic(self, given: Inputs) -> list[acb]:
+        """Return the monic result's ascending coefficients in the scaled x, with no constant."""
+        reduction = self.reduction
+        slots = [reduction.target.get(degree, ZERO) for degree in range(reduction.top + 1)]
+        return reduction.tape.run(slots, given, to_ball)
+
     def _drafts(self, given: Inputs, real: bool) -> Iterator[Draft]:
         """Yield the scheme of about the least growth, and any rivals that have exact zeros."""
         reduction = self.reduction
-        formulas = _usual_formulas(reduction)
+        formulas = _usual_formulas(reduction, tuple(given))
         if formulas.divides_by_zero(given):
             formulas = _special_formulas(reduction, given)
 
-        descending = [reduction.target.get(d, ZERO) for d in range(reduction.top, -1, -1)]
-        free = formulas.least_growth(given, reduction.tape.run(descending, given, to_ball), real)
+        radius = self.radius and float(Fraction(self.radius) / self.system.rho)
+        free = formulas.least_growth(given, self._monic(given)[::-1], real, radius)
         weights = formulas.at(free, given)
         if weights is None:
             raise TooCoarse  # a divisor may yet prove not to be zero
-        yield self._draft(formulas.weights, weights)
+        yield self._draft(formulas.weights, weights, given)
         if free and not any(self.polynomial.coefficients[:3]):
             for sparse in formulas.with_exact_zeros(free, given):
-                yield self._draft(formulas.weights, sparse)
+                yield self._draft(formulas.weights, sparse, given)
 
-    def _draft(self, layout: Weights, weights: Sequence[acb]) -> Draft:
+    def _draft(self, layout: Weights, weights: Sequence[acb], given: Inputs) -> Draft:
         """Write the steps. The products stay scaled, and so near 1 in size, but for the last."""
         remaining = iter(weights)
         *factors, result = ({degree: next(remaining) for degree in row} for row in layout.sums)
@@ -121,18 +138,26 @@ class ChainSchemes:
             products[max(left) + max(right)] = builder.product(terms(left), terms(right))
 
         # The last step is the result itself, so its second factor takes up the leading term.
-        coefficients = self.polynomial.coefficients
-        leading = to_ball(coefficients[-1] * self.system.rho**self.polynomial.degree)
-        addend = [*terms(result, leading), (to_ball(coefficients[0]), IDENTITY)]
+        leading = self._leading(given)
+        addend = [*terms(result, leading), (to_ball(self.polynomial.coefficients[0]), IDENTITY)]
         builder.product(terms(last_left), terms(last_right, leading), addend)
-        degrees = " ".join(map(str, [*products, self.polynomial.degree]))
-        return Draft(*builder.finish(f"nested, degrees {degrees}"))
+        degrees = " ".join(map(str, [*products, self.reduction.top]))
+        return Draft(*builder.finish(f"nested, degrees {degrees}"), self._free_terms(given))
+
+    def _free_terms(self, given: Inputs) -> list[acb]:
+        """Return the result's coefficients above the degree of the polynomial that it matches."""
+        leading = self._leading(given)
+        return [
+            leading * term / to_ball(self.system.rho**degree)
+            for degree, term in enumerate(self._monic(given))
+            if degree > self.polynomial.degree
+        ]
 
 
 @cache
-def _usual_formulas(reduction: Reduction) -> WeightFormulas:
-    """Return the formulas that serve for almost all coordinates."""
-    return WeightFormulas(reduction.tape, reduction.weights, _given_names(reduction))
+def _usual_formulas(reduction: Reduction, given: tuple[str, ...]) -> WeightFormulas:
+    """Return the formulas that serve for almost all values of the given inputs."""
+    return WeightFormulas(reduction.tape, reduction.weights, given)
 
 
 def _special_formulas(reduction: Reduction, given: Inputs) -> WeightFormulas:
@@ -144,8 +169,4 @@ def _special_formulas(reduction: Reduction, given: Inputs) -> WeightFormulas:
         return tape.run([slot], inputs, to_ball, pseudo_inverse)[0].contains(0)
 
     weights = weights_of(tape, reduction.charts, reduction.target, vanishes)
-    return WeightFormulas(tape, weights, _given_names(reduction))
-
-
-def _given_names(reduction: Reduction) -> list[str]:
-    return [*(coordinate.name for coordinate in reduction.values), *reduction.parameters]
+    return WeightFormulas(tape, weights, tuple(given))

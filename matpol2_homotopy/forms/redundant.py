@@ -34,7 +34,7 @@ class WeightFormulas:
     def __init__(self, tape: Tape, weights: Weights, given: Sequence[str]) -> None:
         self.weights = weights
         self._tape = tape
-        self._free = [weight.name for weight in weights.free]
+        self._free = [weight.name for weight in weights.free if weight.name not in given]
         self._given = given
 
     def at(self, free: Sequence[Any], given: Inputs) -> list[acb] | None:
@@ -61,23 +61,29 @@ class WeightFormulas:
         inputs = self._inputs(map(arbitrary_value, self._free), given)
         return any(divisor.contains(0) for divisor in self._run(self._divisors, inputs))
 
-    def least_growth(self, given: Inputs, target: Sequence[acb], real: bool) -> list[complex]:
+    def least_growth(
+        self, given: Inputs, target: Sequence[acb], real: bool, radius: float | None
+    ) -> list[complex]:
         """Search for the free weights of least growth, by differential evolution in floating point.
 
-        `target` has the coefficients of the monic result, from the highest power down.
+        `target` has the coefficients of the monic result, from the highest power down. The growth
+        counts up to the `radius` of the scaled x, if there is one.
         """
         if not self._free:
             return []
         from scipy.optimize import differential_evolution
 
         fixed = np.array([given[name] for name in self._given], complex)
-        least_possible = np.polyval(abs(np.array(target, complex)), _RADII)
+        radii = _RADII if radius is None else np.append(_RADII[radius > _RADII], radius)
+        sizes = abs(np.array(target, complex))
+        least_possible = np.polyval(sizes, radii)
 
         @np.errstate(all="ignore")
         def log_growth(trials: np.ndarray) -> np.ndarray:
             columns = fixed[:, None].repeat(trials.shape[1], axis=1)
             weights = self._compiled(np.concatenate([self._free_at(trials), columns]))[0]
-            growth = (self._with_positive_signs(weights) / least_possible).max(axis=1)
+            positive = self._with_positive_signs(weights, radii) + sizes[-1]
+            growth = (positive / least_possible).max(axis=1)
             return np.nan_to_num(np.log10(growth), nan=999, posinf=999)
 
         def hopeless(intermediate_result: Any) -> bool:
@@ -171,10 +177,10 @@ class WeightFormulas:
             return parts + 0j
         return parts[:count] + 1j * parts[count:]
 
-    def _with_positive_signs(self, weights: np.ndarray) -> np.ndarray:
+    def _with_positive_signs(self, weights: np.ndarray, radii: np.ndarray) -> np.ndarray:
         """Run the scheme of each column of weights at the radii, with all signs made positive."""
         sizes = iter(abs(weights[:, :, None]))
-        products: dict[int, Any] = {1: _RADII}
+        products: dict[int, Any] = {1: radii}
 
         def total(degrees: Mapping[int, int]) -> Any:
             return sum(next(sizes) * products[degree] for degree in degrees)

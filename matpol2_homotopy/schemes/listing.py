@@ -1,8 +1,8 @@
 """Schemes as a table, for the terminal and for Jupyter."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
-from typing import Protocol
+from typing import Any, Protocol
 
 
 class Listed(Protocol):
@@ -22,10 +22,13 @@ class Listed(Protocol):
     def is_real(self) -> bool: ...
 
 
+#: Further columns: from each heading to what writes a scheme's cell.
+Columns = Mapping[str, Callable[[Any], str]]
+
 _HEADINGS = ("#", "variant", "error: full", "double", "single", "growth", "stable", "safe", "real")
 
 
-def _rows(numbered: Iterable[tuple[int, Listed]]) -> list[Sequence[str]]:
+def _rows(numbered: Iterable[tuple[int, Listed]], more: Columns) -> list[Sequence[str]]:
     return [
         (
             str(number),
@@ -33,26 +36,30 @@ def _rows(numbered: Iterable[tuple[int, Listed]]) -> list[Sequence[str]]:
             *(f"{error:.2e}" for error in scheme.error),
             f"{scheme.growth:.3g}",
             *("yes" if fact else "no" for fact in (scheme.stable, scheme.safe, scheme.is_real)),
+            *(cell(scheme) for cell in more.values()),
         )
         for number, scheme in numbered
     ]
 
 
-def text_table(numbered: Iterable[tuple[int, Listed]]) -> list[str]:
+def text_table(numbered: Iterable[tuple[int, Listed]], more: Columns | None = None) -> list[str]:
     """Aligned lines, for schemes that come with their numbers."""
-    rows = [_HEADINGS, *_rows(numbered)]
+    more = more or {}
+    rows = [(*_HEADINGS, *more), *_rows(numbered, more)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join(map(str.rjust, row, widths)) for row in rows]
 
 
-def html_table(caption: Sequence[str], schemes: Sequence[Listed]) -> str:
+def html_table(
+    caption: Sequence[str], schemes: Sequence[Listed], more: Columns | None = None
+) -> str:
     """The schemes under the lines of a caption, which may hold a user's text."""
 
     def line(tag: str, cells: Sequence[str]) -> str:
         return f"<tr>{''.join(f'<{tag}>{cell}</{tag}>' for cell in cells)}</tr>"
 
+    more = more or {}
     above = "<br>".join(escape(text) for text in caption if text)
-    body = "".join(line("td", row) for row in _rows(enumerate(schemes, start=1)))
-    return (
-        f"<p>{above}</p><table><thead>{line('th', _HEADINGS)}</thead><tbody>{body}</tbody></table>"
-    )
+    body = "".join(line("td", row) for row in _rows(enumerate(schemes, start=1), more))
+    head = line("th", [*_HEADINGS, *more])
+    return f"<p>{above}</p><table><thead>{head}</thead><tbody>{body}</tbody></table>"

@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 
+from ..algebra.chains.charts import degenerate_cases, describe
+from ..algebra.chains.orders import OrderSystem
 from ..algebra.chains.system import ChainSystem
 from ..algebra.elimination import elimination_order
 from ..algebra.reduced import ReducedSystem
@@ -16,13 +18,15 @@ from ..base.cautions import Caution
 from ..base.errors import SolverError
 from ..base.work import CTRL_C, DeadlinePassed, Work, stop_reason
 from ..forms.direct import BITS_PER_POWER, ENGINE, DirectForm
-from ..forms.families import Branch, Listing, settle_branches
+from ..forms.families import Branch, Family, Listing, settle_branches
 from ..forms.six_s import schemes_of_root
 from ..polynomials import Polynomial
 from ..roots.certificates.enclosure import Enclosure
+from ..roots.families import family_of
 from ..roots.found import Found
 from ..roots.report import Bound, Roots
 from ..roots.search import Solver, find_roots
+from ..schemes.scheme import Scheme
 from ..schemes.settle import solver_errors
 
 #: What gives the schemes of one root. It travels to the workers, so it must pickle.
@@ -58,6 +62,10 @@ class Enumeration:
     digits: int
     precision: Precision
     real_only: bool
+    #: The norm up to which the growth counts; None for any.
+    radius: float | None = None
+    #: The polynomial's degree, if it only stands for a series up to there.
+    order: int | None = None
 
     def of_six_s(self, system: ReducedSystem, work: Work, solver: Solver, seed: int) -> Enumerated:
         """List the schemes of the 6s form."""
@@ -79,10 +87,11 @@ class Enumeration:
         from ..forms.chain import ChainSchemes
         from .degenerate import CaseSearch
 
-        maker = ChainSchemes(self.polynomial, system, self.digits, self.real_only)
+        maker = ChainSchemes(
+            self.polynomial, system, self.digits, self.real_only, radius=self.radius
+        )
         roots, listings = self._by_paths(system, maker.of_root, work, solver, seed)
-        if any(getattr(warning, "kind", None) == _LEFT_OUT for warning in roots.warnings):
-            roots = replace(roots, open_cases=("a root's weights could not be found",))
+        roots = _with_left_out_roots_open(roots)
         if roots.stopped:
             return roots, listings
 
@@ -93,9 +102,46 @@ class Enumeration:
         for listing in cases.listings:
             # Paths and algebra may both find a scheme, and two families may share a member.
             known = [scheme for earlier in listings for scheme in earlier.schemes]
-            schemes, families = listing.judged(self.precision)
+            schemes, families = self._judged(listing)
             listings.append(Listing([x for x in schemes if x not in known], families))
         return replace(cases.added_to(roots), stopped=stop.reason), listings
+
+    def of_order(self, system: OrderSystem, work: Work, solver: Solver, seed: int) -> Enumerated:
+        """List the schemes of a chain that match a series up to an order."""
+        from ..forms.order import OrderSchemes  # with Numba
+
+        if solver == "auto":
+            solver = "builtin"  # as for any chain, however few its roots
+        whole = system.whole
+        maker = OrderSchemes(
+            self.polynomial, whole, self.digits, self.real_only, radius=self.radius
+        )
+        roots, listings = self._by_paths(whole, maker.of_root, work, solver, seed)
+        values = tuple(root._replace(u=whole.projected(root.u)) for root in roots)
+        roots = _with_left_out_roots_open(replace(roots, values=values))
+        # With the generic count met, a degenerate scheme would deform into one root too many.
+        if not roots.stopped and roots.certified != family_of(whole).generic_count:
+            roots = replace(roots, open_cases=(*roots.open_cases, *self._order_cases(system)))
+        return roots, listings
+
+    def _order_cases(self, system: OrderSystem) -> list[str]:
+        """Return in words each case that the system leaves out, and that may hold a scheme."""
+        cases = [describe(system.pairs, case) for case in degenerate_cases(system.pairs)]
+        without_top = system.reduction.charts[-2].node
+        if not any(self.polynomial.coefficients[without_top + 1 :]):
+            cases.append("the weight of the last product is zero")
+        return cases
+
+    def _judged(self, listing: Listing) -> Listing:
+        """Return the listing with each scheme measured as was asked."""
+
+        def asked(scheme: Scheme) -> Scheme:
+            if (scheme.radius, scheme.order) == (self.radius, self.order):
+                return scheme  # which keeps the measures that are taken already
+            return replace(scheme, radius=self.radius, order=self.order)
+
+        families = [Family(asked(member), dimension) for member, dimension in listing.families]
+        return Listing(list(map(asked, listing.schemes)), families).judged(self.precision)
 
     def _by_paths(
         self, system: SquareSystem, root_schemes: RootSchemes, work: Work, solver: Solver, seed: int
@@ -128,7 +174,7 @@ class Enumeration:
         outcomes: list[Listing | Caution] = []
         for root in roots:
             try:
-                outcomes.append(root_schemes(root).judged(self.precision))
+                outcomes.append(self._judged(root_schemes(root)))
             except SolverError as error:
                 text = f"One root is left out of the list of schemes: {error}."
                 outcomes.append(Caution(text, _LEFT_OUT))
@@ -153,9 +199,16 @@ class Enumeration:
             work.announce("building schemes")
             bits = BITS_PER_POWER * s + 2 * _spread(self.polynomial)
             listing = settle_branches(self.polynomial, branches, self.digits, bits)
-            return reports[-1], [listing.judged(self.precision)]
+            return reports[-1], [self._judged(listing)]
         unknown = Bound(0, "estimate", "not known yet")
         return Roots((), unknown, ENGINE, (), stopped=stop.reason), []
+
+
+def _with_left_out_roots_open(roots: Roots) -> Roots:
+    """Return the report on a chain's roots, which is not complete if one gave no scheme."""
+    if any(getattr(warning, "kind", None) == _LEFT_OUT for warning in roots.warnings):
+        return replace(roots, open_cases=("a root's weights could not be found",))
+    return roots
 
 
 def _spread(polynomial: Polynomial) -> int:

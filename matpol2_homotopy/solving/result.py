@@ -1,15 +1,19 @@
 """What `solve` returns."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
 from ..algebra.chains.catalogue import AdditionChain
 from ..algebra.chains.charts import degenerate_cases, describe
+from ..algebra.chains.orders import OrderSystem
 from ..algebra.chains.system import ChainSystem
 from ..algebra.reduced import ReducedSystem
+from ..approximation.theta import Error, Theta
 from ..arithmetic.ieee import Precision
 from ..base.cautions import Caution, cautions_among
+from ..base.choices import ERRORS
+from ..base.limits import one_of
 from ..forms.families import Family
 from ..polynomials import Polynomial
 from ..roots.report import Roots
@@ -17,9 +21,11 @@ from ..schemes.cores import CORES
 from ..schemes.cost import products, ps_products
 from ..schemes.listing import html_table
 from ..schemes.scheme import Scheme
+from .tables import TABLE_WRITERS, theta_columns
+from .thetas import theta_of
 
 Kind = Literal["6s", "4s", "degree20", "chain"]
-Rank = Literal["error", "growth"]
+Rank = Literal["error", "growth", "theta"]
 
 _NAMED = 8  # members of families that a warning gives the numbers of
 
@@ -35,7 +41,8 @@ class Result:
     Attributes
     ----------
     polynomial : Polynomial
-        What was solved for.
+        What was solved for. With an `order`, it is the series up to there, and each scheme has a
+        polynomial of its own that goes on.
     s : int
         The highest power of A that the schemes store; 0 for a chain.
     roots : Roots
@@ -45,7 +52,7 @@ class Result:
     precision : {"double", "single"}
         The format that they are judged for.
     rank : str
-        What the first scheme has least of.
+        What the first scheme is best in: the least "error" or "growth", or the largest "theta".
     digits : int
         The significant digits that were asked for.
     complex : bool
@@ -56,6 +63,8 @@ class Result:
         The families of infinitely many schemes, of which only a few members can be listed.
     chain : AdditionChain or None
         The chain of the schemes, if they are nested.
+    function : str or None
+        The expression in x whose series the polynomial begins, if `solve` was given one.
 
     Examples
     --------
@@ -78,6 +87,47 @@ class Result:
     form: Kind = "6s"
     families: tuple[Family, ...] = ()
     chain: AdditionChain | None = None
+    function: str | None = field(default=None, compare=False)
+
+    @property
+    def order(self) -> int | None:
+        """The power up to which the schemes match a series; None if they match a polynomial."""
+        return self.chain.order if self.chain else None
+
+    def theta(self, scheme: Scheme, error: Error = "forward") -> Theta | None:
+        """Return the largest norm at which a listed scheme gives `function` to the unit roundoff.
+
+        Parameters
+        ----------
+        scheme : Scheme
+            One of `schemes`.
+        error : {"forward", "absolute", "backward"}
+            As for the function `theta`, which also takes other tolerances.
+
+        Returns
+        -------
+        Theta or None
+            None if the function is not known, or has no such error.
+        """
+        one_of("error", error, ERRORS)
+        return theta_of(scheme, self.function, error)
+
+    def table(self, format: str = "csv") -> str:
+        """Return the measures of every scheme as a table, with θ if the function is known.
+
+        Parameters
+        ----------
+        format : {"csv", "latex"}
+            CSV has every digit. LaTeX gives a `tabular` that needs no package.
+
+        Examples
+        --------
+        >>> from matpol2_homotopy import solve
+        >>> solve("exp", degree=8, form="4s").table().splitlines()[0][:31]
+        'number,variant,order,error_full'
+        """
+        one_of("a table's format", format, TABLE_WRITERS)
+        return TABLE_WRITERS[format](self.schemes, self.function)
 
     @property
     def best(self) -> Scheme | None:
@@ -86,10 +136,15 @@ class Result:
 
     @property
     def recommended(self) -> Scheme | None:
-        """The scheme to use: `best` if it is safe, else the safe one of least growth, if any."""
+        """The scheme to use: `best` if it is safe, else the safe one of least growth, if any.
+
+        Where the schemes are ranked by θ, it is the first safe one. A real one comes before others.
+        """
         if self.best and self.best.safe:
             return self.best
         safe = (scheme for scheme in self.schemes if scheme.safe)
+        if self.rank == "theta":
+            return min(safe, key=lambda scheme: not scheme.is_real, default=None)
         return min(safe, key=lambda scheme: (not scheme.is_real, scheme.growth), default=None)
 
     @property
@@ -189,7 +244,7 @@ class Result:
     def system(self) -> ReducedSystem | ChainSystem | None:
         """The system that `roots` solve, for the 6s form or a chain; None for the others."""
         if self.chain:
-            return ChainSystem.of(self.polynomial.coefficients, self.chain.pairs)
+            return chain_system(self.polynomial, self.chain)
         if self.form == "6s":
             return ReducedSystem.of(self.polynomial.coefficients, self.s)
         return None
@@ -197,6 +252,8 @@ class Result:
     @property
     def title(self) -> str:
         """The form or the chain, in words."""
+        if self.order is not None:
+            return f"chain {self.chain} at order {self.order}"
         if self.chain:
             return f"chain {self.chain}"
         return f"{CORES[self.form].title}, s = {self.s}, q = {self.q}"
@@ -224,10 +281,17 @@ class Result:
             vars(self)["roots"] = with_unexamined_cases(self.roots, self.chain)
 
     def _repr_html_(self) -> str:
-        return html_table([self.polynomial.name, *self._facts()], self.schemes[:10])
+        caption = [self.polynomial.name, *self._facts()]
+        return html_table(caption, self.schemes[:10], theta_columns(self.function))
 
     def __repr__(self) -> str:
         return "<{}>".format("\n  ".join(self._facts()))
+
+
+def chain_system(polynomial: Polynomial, chain: AdditionChain) -> ChainSystem:
+    """Return the reduced system of a polynomial in a chain, or of a series at the chain's order."""
+    kind = OrderSystem if chain.has_free_terms else ChainSystem
+    return kind.of(polynomial.coefficients, chain.pairs)
 
 
 def with_unexamined_cases(roots: Roots, chain: AdditionChain) -> Roots:

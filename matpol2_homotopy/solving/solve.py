@@ -4,25 +4,33 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import Any
 
-from ..algebra.chains.catalogue import AdditionChain, cheapest_finite_chains, choose_chain
+from ..algebra.chains.catalogue import (
+    AdditionChain,
+    advice_at_order,
+    cheapest_finite_chains,
+    choose_chain,
+    choose_chain_at_order,
+)
+from ..algebra.chains.orders import OrderSystem
 from ..algebra.chains.system import ChainSystem
 from ..algebra.counting import RootCount, choose_engine
 from ..algebra.reduced import ReducedSystem
 from ..arithmetic.ieee import FORMATS, Precision
 from ..base.choices import FORMS, RANKS, SOLVERS
 from ..base.errors import InputError, Interrupted
-from ..base.limits import DEFAULT_DIGITS, one_of, positive_number, whole_number
+from ..base.limits import DEFAULT_DIGITS, MAX_DEGREE, one_of, positive_number, whole_number
 from ..base.work import CTRL_C, Progress, start_work
 from ..forms import DIRECT_FORMS
 from ..forms.families import Family, Listing
 from ..polynomials import Polynomial
-from ..reading.polynomials.read import as_polynomial
 from ..roots.search import Solver, count_with_certificates, refuse_if_too_large
 from ..schemes.cores import CORES
 from ..schemes.cost import MIN_S, choose_s, products
 from ..schemes.scheme import Scheme
 from .enumeration import Enumeration
-from .result import Kind, Rank, Result
+from .result import Kind, Rank, Result, chain_system
+from .source import read_terms
+from .thetas import theta_of
 
 _LARGEST_4S = 64  # it then takes seconds; twice the s that is cheapest at the highest degree
 
@@ -33,12 +41,14 @@ def solve(
     *,
     form: Kind = "6s",
     chain: Any = None,
+    order: int | None = None,
     degree: int | None = None,
     descending: bool = False,
     solver: Solver = "auto",
     digits: int = DEFAULT_DIGITS,
     precision: Precision = "double",
     rank: Rank = "error",
+    radius: float | None = None,
     complex: bool = False,
     seed: int = 0,
     jobs: int = 1,
@@ -65,6 +75,9 @@ def solve(
         In place of a form, list the nested schemes whose products have these degrees, such as
         (1, 2, 3, 6, 12, 24, 30). `chains` says which have finitely many roots. Most need start
         solutions, which are built on first use and cached.
+    order : int, optional
+        With a chain, match the coefficients only up to x^order, and leave the higher ones free. It
+        must be the chain's `highest_order`. A series then needs no `degree`.
     degree, descending, digits
         Where to cut a series; whether the highest power comes first; and the significant digits
         of the schemes' coefficients.
@@ -74,8 +87,11 @@ def solve(
         half of the `time_limit`, and the built-in solver supplies what it misses.
     precision : {"double", "single"}
         The format that the schemes are judged and ranked for.
-    rank : {"error", "growth"}
-        What the first scheme has least of.
+    rank : {"error", "growth", "theta"}
+        What the first scheme is best in. "theta" is the largest norm at which the forward error is
+        within the unit roundoff. It needs a name or an expression, and differs only with `order`.
+    radius : float, optional
+        A bound on ‖A‖, up to which the growth counts. By default it counts for every A.
     complex : bool
         List complex schemes too. A complex polynomial always has them.
     seed : int
@@ -119,6 +135,9 @@ def solve(
     3
     >>> solve("log", degree=12, chain=(1, 2, 3, 6, 12)).roots
     <Roots: 1 of 1, 1 real, 1 certified, complete>
+    >>> result = solve("exp", chain=(1, 2, 4, 8, 16), order=15, rank="theta")
+    >>> result.best.degree, result.best.order, round(result.theta(result.best, "backward"), 3)
+    (16, 15, 0.676)
     """
     if chain is None or form != "chain":
         one_of("form", form, FORMS)
@@ -126,9 +145,17 @@ def solve(
     one_of("precision", precision, FORMATS)
     one_of("rank", rank, RANKS)
     seed = whole_number("the seed", seed, 0, 2**64)
-    polynomial = as_polynomial(coefficients, degree, digits=digits, descending=descending)
+    if radius is not None:
+        radius = positive_number("the radius", radius)
+    order = _order(order, chain)
+    polynomial, function = read_terms(coefficients, order, degree, digits, descending)
+    if rank == "theta" and function is None:
+        raise InputError(
+            'ranking by theta needs the function, as a name or an expression such as "log(1+x)"; '
+            "a polynomial does not say how its series goes on"
+        )
     if chain is not None:
-        chain = _chain(polynomial, chain, s, form)
+        chain = _chain(polynomial, chain, order, s, form)
         form = "chain"
         s = 0
     elif form == "6s":
@@ -138,10 +165,12 @@ def solve(
         s = whole_number("s, to list the 4s form,", _split(polynomial, s, form), 2, _LARGEST_4S)
     complex = bool(complex) or not polynomial.is_real
 
-    enumeration = Enumeration(polynomial, digits, precision, real_only=not complex)
+    enumeration = Enumeration(polynomial, digits, precision, not complex, radius, order)
     with start_work(jobs, executor, time_limit, progress) as work:
-        if chain:
-            nested = ChainSystem.of(polynomial.coefficients, chain.pairs)
+        nested = chain_system(polynomial, chain) if chain else None
+        if isinstance(nested, OrderSystem):
+            roots, listings = enumeration.of_order(nested, work, solver, seed)
+        elif nested:
             roots, listings = enumeration.of_chain(nested, work, solver, seed)
         elif form == "6s":
             system = ReducedSystem.of(polynomial.coefficients, s)
@@ -149,9 +178,20 @@ def solve(
         else:
             roots, listings = enumeration.by_algebra(DIRECT_FORMS[form], s, work)
 
-    schemes, families = _ranked(listings, rank)
+    schemes, families = _ranked(listings, rank, function)
     result = Result(
-        polynomial, s, roots, schemes, precision, rank, digits, complex, form, families, chain
+        polynomial,
+        s,
+        roots,
+        schemes,
+        precision,
+        rank,
+        digits,
+        complex,
+        form,
+        families,
+        chain,
+        function,
     )
     if roots.stopped == CTRL_C:
         raise Interrupted(result)
@@ -159,20 +199,25 @@ def solve(
 
 
 def reduced_system(
-    coefficients: Any, s: int | None = None, *, chain: Any = None, **reading: Any
+    coefficients: Any,
+    s: int | None = None,
+    *,
+    chain: Any = None,
+    order: int | None = None,
+    **reading: Any,
 ) -> ReducedSystem | ChainSystem:
     """Return the square system that a polynomial's 6s schemes reduce to, or that of a chain.
 
     Parameters
     ----------
-    coefficients, s, chain
+    coefficients, s, chain, order
         As for `solve`.
     **reading
         `degree`, `descending` and `digits`, for `as_polynomial`.
 
     Returns
     -------
-    ReducedSystem or ChainSystem
+    ReducedSystem, ChainSystem or OrderSystem
         The exact system, scaled so that most of its roots are near 1 in size.
 
     Raises
@@ -185,9 +230,10 @@ def reduced_system(
     >>> reduced_system("log", degree=18).unknowns
     ('u0', 'u1', 'u2')
     """
-    polynomial = as_polynomial(coefficients, **reading)
+    order = _order(order, chain)
+    polynomial = read_terms(coefficients, order, **reading).polynomial
     if chain is not None:
-        return ChainSystem.of(polynomial.coefficients, _chain(polynomial, chain, s).pairs)
+        return chain_system(polynomial, _chain(polynomial, chain, order, s))
     return ReducedSystem.of(polynomial.coefficients, _split(polynomial, s, "6s"))
 
 
@@ -227,7 +273,7 @@ def count(
     >>> count("log", degree=12).total
     12
     """
-    system = reduced_system(coefficients, s, chain=None, **reading)
+    system = reduced_system(coefficients, s, chain=None, order=None, **reading)
     refuse_if_too_large(system.s)
     seconds = None if time_limit is None else positive_number("the time limit", time_limit)
     return count_with_certificates(system, choose_engine(engine, system.s), seconds)
@@ -238,10 +284,27 @@ def _split(polynomial: Polynomial, s: int | None, form: str) -> int:
     return choose_s(_degree(polynomial), s, form)
 
 
-def _chain(polynomial: Polynomial, chain: Any, s: int | None, form: str = "6s") -> AdditionChain:
+def _order(order: Any, chain: Any) -> int | None:
+    """Return the order that was given, or else that of a chain which `chains` listed at one."""
+    if order is None:
+        return chain.order if isinstance(chain, AdditionChain) else None
+    order = whole_number("the order", order, 1, MAX_DEGREE)
+    if chain is None:
+        raise InputError(f"an order needs a chain; {advice_at_order(order)}")
+    return order
+
+
+def _chain(
+    polynomial: Polynomial, chain: Any, order: int | None, s: int | None, form: str = "6s"
+) -> AdditionChain:
     """Return the chain that was given, if it suits the polynomial and the other options."""
     if s is not None or form not in ("6s", "chain"):
         raise InputError("a chain fixes every product, so give no s and no form with it")
+    if order is not None:
+        chosen = choose_chain_at_order(chain, order)
+        if not chosen.has_free_terms:
+            _degree(polynomial)
+        return chosen
     degree = _degree(polynomial)
     try:
         return choose_chain(chain, degree)
@@ -275,19 +338,21 @@ def _degree(polynomial: Polynomial) -> int:
 
 
 def _ranked(
-    listings: Sequence[Listing], rank: Rank
+    listings: Sequence[Listing], rank: Rank, function: str | None
 ) -> tuple[tuple[Scheme, ...], tuple[Family, ...]]:
     """Return all the schemes and all the families, each with the best first."""
     schemes = [scheme for listing in listings for scheme in listing.schemes]
     families = [family for listing in listings for family in listing.families]
-    schemes.sort(key=lambda scheme: _merit(rank, scheme))
-    families.sort(key=lambda family: _merit(rank, family.member))
+    schemes.sort(key=lambda scheme: _merit(rank, scheme, function))
+    families.sort(key=lambda family: _merit(rank, family.member, function))
     return tuple(schemes), tuple(families)
 
 
-def _merit(rank: Rank, scheme: Scheme) -> tuple[Any, ...]:
+def _merit(rank: Rank, scheme: Scheme, function: str | None) -> tuple[Any, ...]:
     """Return a key to a total order, which cannot depend on the order of finding the roots."""
     tie_break = (scheme.variant, [(c.real, c.imag) for c in scheme.coefficients])
+    if rank == "theta":
+        return -(theta_of(scheme, function, "forward") or 0), scheme.growth, tie_break
     if rank == "error":
         return scheme.roundoffs, scheme.growth, tie_break
     return scheme.growth, scheme.roundoffs, tie_break

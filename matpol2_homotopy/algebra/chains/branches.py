@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from flint import acb, acb_poly, nmod
 
-from ...arithmetic.balls import to_ball
+from ...arithmetic.balls import snap, to_ball
 from ...arithmetic.univariate import Decisions
 from ..tape import PRIME, Tape
 from .coordinates import Chart, OpenWeight, Side
@@ -44,7 +44,7 @@ class Branching(NamedTuple):
         zeros = Decisions().roots(polynomial.coeffs())
         if zeros is None:
             return [acb(1)]
-        return [zero.ball.sqrt() for zero in zeros if not zero.ball.is_zero()]
+        return [snap(zero.ball).sqrt() for zero in zeros]
 
 
 def branching_of(tape: Tape, charts: Sequence[Chart]) -> Branching | None:

@@ -29,12 +29,13 @@ from typing import Any, NamedTuple
 from ...arithmetic.exact import Exact
 from ...base.errors import InputError
 from ..system import scaled
-from ..tape import ONE, Slots, Tape
+from ..tape import ONE, ZERO, Slots, Tape
 from .addition import Pairs
 from .branches import Branching, branching_of
 from .charts import MAIN_CASE, Case, charts_of
 from .coordinates import Chart, Coordinate, Role
 from .reduction import Reduction
+from .spaces import SquareInput, combination, nodes_of
 from .system import ChainSystem
 
 
@@ -73,6 +74,13 @@ class OrderReduction(Reduction):
         """The equations for the weights of those products whose nodes have several schemes."""
         found = (branching_of(self.tape, self.charts[:k]) for k in range(1, len(self.charts) + 1))
         return [branching for branching in found if branching]
+
+    @cached_property
+    def result(self) -> list[int]:
+        """The slots of all the monic result's coefficients from x up, with √v as the input v."""
+        nodes = nodes_of(self.tape, self.charts, SquareInput.ROOT)
+        whole = combination(self.tape, nodes, {degree: self.target[degree] for degree in nodes})
+        return [(whole | self.target).get(degree, ZERO) for degree in range(1, self.top + 1)]
 
     def _of_result(self, degree: int) -> Coordinate:
         return Coordinate(Role.RESULT, self.top, degree, self.top - degree)

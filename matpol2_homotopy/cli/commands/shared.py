@@ -6,6 +6,7 @@ from argparse import Namespace
 from collections.abc import Callable
 
 from ...base.atomic import check_writable, write_file
+from ...base.choices import TABLES
 from ...base.errors import InputError
 from ...base.limits import quoted
 from ...polynomials import Polynomial
@@ -17,7 +18,7 @@ def check_outputs(options: Namespace) -> None:
     given = vars(options)
     inputs = [given.get(key, "") for key in ("poly", "scheme", "matrix")]
     in_use = {os.path.realpath(path) for path in inputs if os.path.isfile(path)}
-    for key, check in (("output", check_writable), ("plot", _check_plot)):
+    for key, check in (("output", check_writable), ("plot", _check_plot), ("table", _check_table)):
         path = given.get(key)
         if path is None:
             continue
@@ -27,6 +28,19 @@ def check_outputs(options: Namespace) -> None:
                 f"writing {quoted(path)} would overwrite a file in use; choose another name"
             )
         in_use.add(os.path.realpath(path))
+
+
+def table_format(path: str) -> str:
+    """Return the format of a table that the file's ending asks for."""
+    ending = os.path.splitext(path)[1].lower()
+    if ending not in TABLES:
+        raise InputError(f"a table's file must end in {' or '.join(TABLES)}, unlike {quoted(path)}")
+    return TABLES[ending]
+
+
+def _check_table(path: str) -> None:
+    table_format(path)
+    check_writable(path)
 
 
 def _check_plot(path: str) -> None:

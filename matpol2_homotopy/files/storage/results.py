@@ -1,20 +1,23 @@
 """A result of `solve` as the fields of a JSON document."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import mpmath
 
-from ...algebra.chains.catalogue import choose_chain
+from ...algebra.chains.catalogue import AdditionChain, choose_chain, choose_chain_at_order
 from ...arithmetic.balls import working_precision
-from ...arithmetic.exact import fraction_text
+from ...arithmetic.exact import fraction_text, from_text
 from ...base.cautions import Caution, read_notes
-from ...base.choices import FORMS
+from ...base.choices import FORMS, RANKS
+from ...base.errors import InputError
 from ...base.limits import one_of, whole_number
 from ...forms.families import Family
 from ...polynomials import Polynomial
 from ...roots.report import Bound, Root, Roots
+from ...schemes.scheme import Scheme
 from ...solving.result import Result, with_unexamined_cases
 from .schemes import read_scheme, write_scheme
 
@@ -26,21 +29,23 @@ def result_format(result: Result) -> int:
     """Return the oldest format that holds the result.
 
     Format 1 has no `form`, and means the 6s form. A reader of format 3 knows no open case, and
-    would take such a result for complete.
+    would take such a result for complete. Nor does it know an order, or the ranking by θ.
     """
-    if result.roots.open_cases:
+    if result.roots.open_cases or result.order is not None or result.rank == "theta":
         return 4
     return {"6s": 1, "chain": 3}.get(result.form, 2)
 
 
 def write_result(result: Result) -> dict[str, Any]:
     """Return the result's fields. They refer to a scheme by its number, from 1."""
-    schemes = [write_scheme(scheme) for scheme in result.schemes]
+    schemes = [_write_listed(scheme, result) for scheme in result.schemes]
     fields = {key: getattr(result, key) for key in ("form", *_OPTIONS, "verdict")}
     roots = _write_roots(result.roots)
     if result.chain:
         fields["chain"] = str(result.chain)
         roots |= {key: getattr(result.roots, key) for key in _CASES}
+    if result_format(result) >= 4:
+        fields |= {"order": result.order, "function": result.function}
     return {
         **fields,
         "rho": fraction_text(result.system.rho) if result.system else None,
@@ -58,10 +63,11 @@ def write_result(result: Result) -> dict[str, Any]:
 
 def read_result(fields: dict[str, Any], polynomial: Polynomial) -> Result:
     """Return the result. Its verdict and its own warnings are not read, as they follow."""
-    schemes = tuple(read_scheme(scheme, polynomial) for scheme in fields["schemes"])
     form = fields.get("form", "6s")
     one_of("its form", form, [*FORMS, "chain"])
-    chain = choose_chain(fields["chain"], polynomial.degree) if form == "chain" else None
+    one_of("its ranking", fields["rank"], RANKS)
+    chain = _read_chain(fields, polynomial) if form == "chain" else None
+    schemes = tuple(_read_listed(scheme, polynomial, chain) for scheme in fields["schemes"])
     families = tuple(
         Family(
             schemes[whole_number("a family's member", family["member"], 1, len(schemes)) - 1],
@@ -81,8 +87,40 @@ def read_result(fields: dict[str, Any], polynomial: Polynomial) -> Result:
         form=form,
         families=families,
         chain=chain,
+        function=str(fields["function"]) if fields.get("function") else None,
         **options,
     )
+
+
+def _write_listed(scheme: Scheme, result: Result) -> dict[str, Any]:
+    """Return a scheme's fields. At an order, they hold its own top terms and its θ too."""
+    fields = write_scheme(scheme)
+    if result.order is not None:
+        free_terms = scheme.polynomial.coefficients[result.order + 1 :]
+        fields["free_terms"] = list(map(fraction_text, free_terms))
+        theta = result.theta(scheme)
+        fields["theta"] = theta if theta is not None and math.isfinite(theta) else None
+    return fields
+
+
+def _read_chain(fields: dict[str, Any], polynomial: Polynomial) -> AdditionChain:
+    if fields.get("order") is None:
+        return choose_chain(fields["chain"], polynomial.degree)
+    if fields["order"] != polynomial.degree:
+        raise InputError("its order is not the degree up to which it has the series")
+    return choose_chain_at_order(fields["chain"], polynomial.degree)
+
+
+def _read_listed(
+    fields: dict[str, Any], polynomial: Polynomial, chain: AdditionChain | None
+) -> Scheme:
+    """Return a scheme, checked against the result's polynomial and any top terms of its own."""
+    if chain and chain.has_free_terms:
+        terms = (*polynomial.coefficients, *map(from_text, fields["free_terms"]))
+        if len(terms) - 1 != chain.degrees[-1] or fields["order"] != chain.order:
+            raise InputError("a scheme has another degree or order than its chain")
+        polynomial = replace(polynomial, coefficients=terms)
+    return read_scheme(fields, polynomial)
 
 
 def _write_warnings(warnings: Sequence[str]) -> dict[str, Any]:
