@@ -1,9 +1,13 @@
 """`matpol2_homotopy.tensors` against SciPy's errors, and PyTorch's and JAX's time and memory.
 
-Name the parts to run, or none for all: accuracy (ten minutes), speed (three) and memory (one).
+Name the parts to run, or none for all: accuracy (ten minutes), speed (three), memory (one), small
+(two), hermitian (one) and first (one). The last three use one thread.
 """
 
+import os
+import subprocess
 import sys
+import tempfile
 import warnings
 from collections import defaultdict
 from functools import partial
@@ -19,7 +23,7 @@ from matpol2_homotopy import InputError, tensors
 
 from .common import machine, publish, table
 from .function_accuracy import cases, in_single
-from .timing import gaussian, race
+from .timing import gaussian, race, with_threads
 
 PAGE, N = "results/tensors.md", 1024
 ARRAYS = {"PyTorch": torch.tensor, "JAX": jax.numpy.asarray}
@@ -61,6 +65,10 @@ def accuracy(all_cases=None):
     publish(PAGE, "accuracy", table(headings, rows), extremes)
 
 
+def setting():
+    return f"{machine()} PyTorch {metadata.version('torch')}, JAX {metadata.version('jax')}."
+
+
 def loss(function, a, weights):
     return (function(a) * weights).sum()
 
@@ -100,9 +108,8 @@ def speed():
             operands = arguments(library, gradient, norm, precision)
             calls = (partial(finished, function, operands) for function in pair)
             rows[-1].append(race(*calls, rounds=3 if gradient else 5, same_blas=True))
-    versions = f"PyTorch {metadata.version('torch')}, JAX {metadata.version('jax')}."
     headings = ["Against", "Precision", "Call", *(f"‖A‖₂ = {norm}" for norm in norms)]
-    publish(PAGE, "speed", table(headings, rows), f"{machine()} {versions}")
+    publish(PAGE, "speed", table(headings, rows), setting())
 
 
 def peak(function, operands):
@@ -126,8 +133,139 @@ def memory():
     publish(PAGE, "memory", table(["Library", "Call", "Our peak, matrices", "Its own"], rows))
 
 
+def gaussians(*shape):
+    """Matrices with a 2-norm near 1."""
+    return np.random.default_rng(shape).normal(size=shape) / (2 * shape[-1] ** 0.5)
+
+
+def twists(count):
+    """Elements of se(3) that turn by about a radian and move by about 100."""
+    stack = np.zeros((count, 4, 4))
+    stack[:, :3] = np.random.default_rng(count).normal(size=(count, 3, 4)) * [0.5, 0.5, 0.5, 60]
+    stack[:, :3, :3] -= stack[:, :3, :3].mT.copy()
+    return stack
+
+
+def with_hard_member(stack):
+    """The stack with a rotation by about a million radians in it."""
+    return np.array([1e6 * (stack[0] - stack[0].T), *stack[1:]])
+
+
+def prepared(library, function, matrices, gradient, dtype=np.float32):
+    """A call that returns when a function, or its gradient too, is done."""
+    a = ARRAYS[library](matrices.astype(dtype))
+    weights = ARRAYS[library](gaussians(*matrices.shape).mT.astype(dtype, order="C"))
+    if library == "PyTorch":
+        return partial(torch_gradient, function, a, weights) if gradient else partial(function, a)
+    if gradient:
+        return partial(finished, jax.jit(jax.value_and_grad(partial(loss, function))), (a, weights))
+    return partial(finished, jax.jit(function), (a,))
+
+
+def warm_race(ours, theirs):
+    ours()
+    theirs()
+    return race(ours, theirs, rounds=15, same_blas=True)
+
+
+def small_rows():
+    inputs = {
+        "10,000 of order 3": gaussians(10_000, 3, 3),
+        "10,000 of order 4": gaussians(10_000, 4, 4),
+        "10,000 twists": twists(10_000),
+        "1000 of order 8": gaussians(1000, 8, 8),
+        "100 of order 32": gaussians(100, 32, 32),
+        **{f"One of order {n}": gaussians(n, n) for n in (4, 16, 32, 64, 128, 256)},
+    }
+    rows = []
+    for label, matrices in inputs.items():
+        rows.append([label])
+        for library, gradient in product(ARRAYS, (False, True)):
+            pair = (tensors.expm, RIVALS[library])
+            rows[-1].append(warm_race(*(prepared(library, f, matrices, gradient) for f in pair)))
+    return rows
+
+
+def kernel_rows():
+    """How the sine, the cosine and a hard member compare with `expm` of an easy stack."""
+    easy = gaussians(10_000, 4, 4)
+    cases = {
+        "`cosm`": (tensors.cosm, easy),
+        "`sinm`": (tensors.sinm, easy),
+        "`expm` with one hard member": (tensors.expm, with_hard_member(easy)),
+    }
+    rows = []
+    for label, case in cases.items():
+        rows.append([label])
+        for gradient in False, True:
+            usual = prepared("PyTorch", tensors.expm, easy, gradient)
+            rows[-1].append(warm_race(prepared("PyTorch", *case, gradient), usual))
+    return rows
+
+
+def small():
+    calls = ["value", "with its gradient"]
+    headings = ["Matrices", *(f"{library}, {call}" for library, call in product(ARRAYS, calls))]
+    publish(PAGE, "small", table(headings, with_threads(1, small_rows)), setting())
+    headings = ["Call", "The value", "With its gradient"]
+    publish(PAGE, "kernel", table(headings, with_threads(1, kernel_rows)))
+
+
+def by_eigh(eigh, log, a):
+    values, vectors = eigh(a)
+    return (vectors * log(values)[..., None, :]) @ vectors.mT
+
+
+def hermitian_rows():
+    plain = {
+        "PyTorch": partial(by_eigh, torch.linalg.eigh, torch.log),
+        "JAX": partial(by_eigh, jax.numpy.linalg.eigh, jax.numpy.log),
+    }
+    rows = []
+    for n in 20, 64, 128, 256:
+        half = gaussians(n, n) @ gaussians(n, n).T + 0.01 * np.eye(n)
+        rows.append([n])
+        for library, dtype in ("PyTorch", "f"), ("PyTorch", "d"), ("JAX", "f"):
+            pair = (tensors.logm, plain[library])
+            calls = (prepared(library, f, half + half.T, True, dtype) for f in pair)
+            rows[-1].append(warm_race(*calls))
+    return rows
+
+
+def hermitian():
+    headings = ["Order", "PyTorch, single", "PyTorch, double", "JAX, single"]
+    publish(PAGE, "hermitian", table(headings, with_threads(1, hermitian_rows)))
+
+
+FIRST_CALL = """
+import time, {module} as xp
+from matpol2_homotopy import tensors
+a = xp.ones((4, 4))
+for function in tensors.expm, tensors.cosm:
+    started = time.perf_counter()
+    float(function(a)[0, 0])
+    print(f"{{time.perf_counter() - started:.2f}} s")
+"""
+
+
+def first():
+    processes = {
+        "PyTorch, the first time": "torch",
+        "PyTorch, later": "torch",
+        "JAX, for each shape": "jax.numpy",
+    }
+    rows = []
+    with tempfile.TemporaryDirectory() as cache:
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+        for label, module in processes.items():
+            command = [sys.executable, "-c", FIRST_CALL.format(module=module)]
+            output = subprocess.check_output(command, env=environment, text=True)
+            rows.append([label, *output.splitlines()])
+    publish(PAGE, "first", table(["A new process", "`expm`", "Then `cosm`"], rows))
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")  # of SciPy's logm, and of results that are withheld
-    parts = {part.__name__: part for part in (accuracy, speed, memory)}
+    parts = {part.__name__: part for part in (accuracy, speed, memory, small, hermitian, first)}
     for name in sys.argv[1:] or parts:
         parts[name]()

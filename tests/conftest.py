@@ -1,4 +1,6 @@
 import os
+from importlib import import_module
+from importlib.util import find_spec
 
 import pytest
 from hypothesis import settings
@@ -47,3 +49,15 @@ def saved(tmp_path):
 def pytest_collection_modifyitems(items):
     """JAX starts threads, after which a test that forks could hang. So it comes last."""
     items.sort(key=lambda item: "jax" in item.name)
+
+
+@pytest.fixture
+def torch(require):
+    require(find_spec("torch"), "PyTorch")
+    return import_module("torch")
+
+
+@pytest.fixture
+def jax(require):
+    require(find_spec("jax"), "JAX")
+    return import_module("jax")

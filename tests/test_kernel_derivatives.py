@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 import scipy.linalg
-from test_tensors import assert_close, exact, frechet, hard_matrices, turn
+from tensor_cases import assert_close, exact, frechet, hard_matrices, turn
 
 from matpol2_homotopy.kernels import entire
 from matpol2_homotopy.kernels.entire import derivative

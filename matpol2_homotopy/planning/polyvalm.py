@@ -164,7 +164,8 @@ def _clenshaw(series: BasisSeries, operand: Operand, is_real: bool) -> Any:
         return by_structure(partial(_dense_clenshaw, series, scalar), matrix, ignored)
     if array_api.conforms(matrix):
         wide, wide_unit = map(array_api.widened, (matrix, unit))
-        return array_api.narrowed(series.clenshaw(wide, wide_unit, scalar, operator.matmul), matrix)
+        value = series.clenshaw(wide, wide_unit, scalar, array_api.product)
+        return array_api.narrowed(value, matrix)
     return series.clenshaw(matrix, unit, scalar, operator.matmul)
 
 

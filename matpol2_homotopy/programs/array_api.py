@@ -3,13 +3,13 @@
 Only the library's own operations touch them, so they stay on their device and gradients flow.
 """
 
-import operator
+import sys
 import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
-from array_api_compat import array_namespace, device, is_array_api_obj
+from array_api_compat import array_namespace, device, is_array_api_obj, is_jax_array, is_torch_array
 
 from ..arithmetic.ieee import Precision
 from ..base.errors import InputError
@@ -26,6 +26,14 @@ DType: TypeAlias = Any
 def conforms(matrix: object) -> bool:
     """Tell whether an object is an array of the standard, and not NumPy's."""
     return not isinstance(matrix, (np.ndarray, np.generic)) and is_array_api_obj(matrix)
+
+
+def is_being_compiled(matrix: object) -> bool:
+    """Tell whether an object is a tensor in code that `torch.compile` is reading."""
+    torch = sys.modules.get("torch")
+    if torch is None:
+        return False
+    return torch.compiler.is_dynamo_compiling() and isinstance(matrix, torch.Tensor)
 
 
 def _floats(matrix: Array) -> dict[str, DType]:
@@ -101,6 +109,17 @@ def roundoff(matrix: object) -> float:
     return float(array_namespace(array).finfo(array.dtype).eps) / 2
 
 
+def product(x: Array, y: Array) -> Array:
+    """Return X·Y as accurately as its type allows, whatever the library's settings are."""
+    if is_torch_array(x):
+        from . import torch_products
+
+        return torch_products.product(x, y)
+    if is_jax_array(x):
+        return array_namespace(x).matmul(x, y, precision="highest")
+    return x @ y
+
+
 def run(
     program: Program, weights: Sequence[complex], matrix: Array, unit: Array, fits_single: bool
 ) -> Array:
@@ -134,7 +153,7 @@ def evaluate(
     weights: Sequence[complex],
     matrix: Array,
     unit: Array,
-    multiply: Callable[[Array, Array], Array] = operator.matmul,
+    multiply: Callable[[Array, Array], Array] = product,
     added: Callable[[Array, complex, Array], Array] = _added,
 ) -> Array:
     """Return a program's value, holding as few arrays as it can.

@@ -15,6 +15,7 @@ from ..base.limits import DEFAULT_DIGITS
 from ..polynomials import Polynomial
 from ..polynomials.bases import Interval, intervals_text
 from ..polynomials.polynomial import Approximation
+from ..programs.array_api import is_being_compiled
 from ..programs.evaluate import Evaluator, as_operand
 from ..programs.program import Program
 from .cost import ps_products
@@ -136,6 +137,10 @@ class Scheme:
             1e-10 (1e-3 in single precision), and above 100 times the fit's tolerance. It names the
             likely cause.
         """
+        if is_being_compiled(matrix):
+            from ..programs import torch_compiler
+
+            return torch_compiler.call(self, matrix, identity)
         operand = as_operand(matrix, identity)
         value = self.evaluator.run(operand)
         if check and visible(value) is not None:

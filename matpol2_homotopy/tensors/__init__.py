@@ -6,6 +6,8 @@ and reverse mode, and so do `jax.jit`, `jax.vmap`, `torch.func` and `torch.compi
 
 import sys
 import warnings
+from contextlib import suppress
+from importlib import import_module
 from types import ModuleType
 from typing import TypeVar
 
@@ -19,6 +21,10 @@ from . import library
 __all__ = ["cosm", "expm", "logm", "sinm"]
 
 Array = TypeVar("Array")
+
+if "torch" in sys.modules:  # so that a saved graph finds its operators before any call
+    with suppress(AttributeError, ImportError):  # an old PyTorch must not keep JAX from working
+        import_module(".for_torch", __name__)
 
 
 def expm(A: Array) -> Array:
@@ -161,7 +167,7 @@ def _apply(name: str, A: Array) -> Array:
     """Evaluate a function in the library of A. Outside a trace, report a result that is missing."""
     adapter = _adapter_for(A)
     value = adapter.evaluate(name, A)
-    if not adapter.is_traced(value):
+    if adapter.may_need_report(value):
         _report(name, A, value)
     return value
 
@@ -188,9 +194,6 @@ def _adapter_for(A: object) -> ModuleType:
 def _report(name: str, A: array_api.Array, value: array_api.Array) -> None:
     """Say why a result is not finite. Only truth values leave the device."""
     xp = array_namespace(value)
-    with np.errstate(all="ignore"):
-        if xp.isfinite(xp.sum(value)):  # far quicker than a test of each entry
-            return
     has_result = xp.all(xp.isfinite(value), axis=(-2, -1))
     was_finite = xp.all(xp.isfinite(xp.astype(A, value.dtype)), axis=(-2, -1))
     if name != "logm":

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..functions.expm import EXP
 from ..functions.identities import doubled_cosine, from_exponentials, squared, tripling_factor
 from ..functions.trigonometric import COS, MAX_STEPS_SMALL, SIN
+from ..programs.array_api import converted
 from .jets import Estimated, Jet, Jets, PerMatrix, PerRow
 from .series import scaled_series
 
@@ -108,8 +109,8 @@ def _triple(jets: Jets, state: _Tripling) -> _Tripling:
 def _by_exponentials(jets: Jets, a: Jet, cosine: bool) -> Estimated:
     """Compute cos A or sin A from e^(iA), and for a complex A from e^(−iA) too."""
     xp = jets.xp
-    turned = 1j * xp.astype(a, xp.result_type(a.dtype, xp.complex64))
-    if xp.isdtype(a.dtype, "real floating"):
+    turned = 1j * converted(a, jets.precision, make_complex=True)
+    if not jets.is_complex:
         plus, error = exponential(jets, turned)
         return Estimated(xp.real(plus) if cosine else xp.imag(plus), error)
     count = a.shape[1]

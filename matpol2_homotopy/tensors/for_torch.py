@@ -1,118 +1,152 @@
-"""All that is particular to PyTorch: one operator, which its compiler and transforms take whole."""
+"""The four functions as PyTorch's operators, which its compiler and transforms take whole.
 
-from functools import reduce
-from typing import Any
+Importing this module registers them, as a process must before it loads a graph that has them.
+"""
+
+import cmath
 
 import torch
+from torch import Tensor
 
-from . import library
-from .jets import Jets
+from ..programs.arrays import order
+from ..programs.torch_operators import (
+    NAMESPACE,
+    Arguments,
+    Context,
+    Differentiable,
+    Operator,
+    is_plain,
+    is_traced,
+)
+from . import hermitian, library, torch_compute
 
-
-class _TorchJets(Jets):
-    """In place where it can be, since a pass over new memory costs a tenth of a product."""
-
-    def multiply(self, x: Any, y: Any) -> Any:
-        if len(x) != 2:
-            return super().multiply(x, y)
-        product = x.new_empty(x.shape)
-        torch.bmm(x[0], y[0], out=product[0])
-        torch.bmm(x[0], y[1], out=product[1]).baddbmm_(x[1], y[0])
-        return product
-
-    def added(self, total: Any, weight: Any, x: Any) -> Any:
-        return total.addcmul_(weight, x) if torch.is_tensor(weight) else total.add_(x, alpha=weight)
-
-    def shifted(self, x: Any, amount: Any) -> Any:
-        self.diagonal(x).add_(amount)
-        return x
-
-    def invert_value(self, x: Any) -> Any:
-        inverse, failure = torch.linalg.inv_ex(x)
-        return self.nan_unless(failure[..., None, None] == 0, inverse)
+_WORKING_TYPES = (torch.float32, torch.float64, torch.complex64, torch.complex128)
+# The loops read truth values on the host, which a CUDA graph cannot replay.
+_TAGS = (torch.Tag.cudagraph_unsafe,)
 
 
-@torch.library.custom_op("matpol2_homotopy::derivative", mutates_args=())
-def _operator(name: str, operands: torch.Tensor) -> torch.Tensor:
-    with torch.autocast(operands.device.type, enabled=False):
-        value = library.derivative(*operands, name=name, kind=_TorchJets)
-    return value.clone(memory_format=torch.contiguous_format)  # forward mode fails on a view
+class _Frechet(Differentiable):
+    """`library.derivative`. The directions, if there are any, are stacked along a first axis."""
+
+    schema = "frechet(str name, Tensor a, Tensor? spectrum, Tensor? directions) -> Tensor"
+    tags = _TAGS
+    _PLACE_OF_A = 1
+
+    def compute(
+        self, name: str, a: Tensor, spectrum: Tensor | None, directions: Tensor | None
+    ) -> Tensor:
+        listed = () if directions is None else directions.unbind()
+        return torch_compute.derivative(name, a, spectrum, listed)
+
+    def empty_result(self, name: str, a: Tensor, *others: Tensor | None) -> Tensor:
+        return a.new_empty(a.shape)
+
+    def on_stacks(
+        self, name: str, a: Tensor, spectrum: Tensor | None, directions: Tensor | None
+    ) -> Tensor:
+        if directions is not None:
+            directions = directions.transpose(0, 1)
+        return self(name, a, spectrum, directions)
+
+    def gradient(self, arguments: Arguments, place: int, cotangent: Tensor) -> Tensor:
+        if place == self._PLACE_OF_A:
+            return self._with_one_more(arguments, cotangent.mH).mH.resolve_conj()
+        *_, directions = arguments
+        gradients = [self._replacing(arguments, k, cotangent.mH) for k in range(len(directions))]
+        return torch.stack(gradients).mH.resolve_conj()
+
+    def tangent(self, arguments: Arguments, place: int, change: Tensor) -> Tensor:
+        if place == self._PLACE_OF_A:
+            return self._with_one_more(arguments, change)
+        first, *rest = (self._replacing(arguments, k, x) for k, x in enumerate(change.unbind()))
+        return sum(rest, first)
+
+    def _with_one_more(self, arguments: Arguments, direction: Tensor) -> Tensor:
+        """Return the derivative of the next order, whose last direction is this one."""
+        name, a, spectrum, directions = arguments
+        if directions is None:
+            return self(name, a, spectrum, direction.unsqueeze(0))
+        return self(name, a, spectrum, torch.stack([*directions.unbind(), direction]))
+
+    def _replacing(self, arguments: Arguments, k: int, direction: Tensor) -> Tensor:
+        """Return the same derivative with another k-th direction, in which it is linear."""
+        name, a, spectrum, directions = arguments
+        replaced = list(directions.unbind())
+        replaced[k] = direction
+        return self(name, a, spectrum, torch.stack(replaced))
 
 
-_operator.register_fake(lambda name, operands: operands.new_empty(operands.shape[1:]))
+class _Spectrum(Operator):
+    """`hermitian.spectrum`, which the logarithm shares with its derivative."""
+
+    schema = "spectrum(Tensor a) -> Tensor"
+    tags = _TAGS
+
+    def compute(self, a: Tensor) -> Tensor:
+        return torch_compute.spectrum(a)
+
+    def empty_result(self, a: Tensor) -> Tensor:
+        return a.new_empty(hermitian.spectrum_shape(a.shape))
 
 
-class _Sum(torch.autograd.Function):
-    """A sum inside a `jvp`, where an enclosing forward mode takes a plain one for a constant."""
+_frechet = _Frechet()
+_spectrum = _Spectrum()
 
-    generate_vmap_rule = True
+
+class _Direct(torch.autograd.Function):
+    """What the operators do for a plain tensor, with no call of the dispatcher."""
 
     @staticmethod
-    def forward(x: Any, y: Any) -> Any:
-        return x + y
+    def forward(ctx: Context, name: str, a: Tensor) -> Tensor:
+        spectrum = torch_compute.spectrum(a) if name == "logm" else None
+        ctx.function_name = name
+        ctx.save_for_backward(a, spectrum)
+        return torch_compute.derivative(name, a, spectrum, ())
 
     @staticmethod
-    def setup_context(ctx: Any, inputs: Any, output: Any) -> None:
-        """Save nothing, since a sum is linear."""
-
-    @staticmethod
-    def backward(ctx: Any, gradient: Any) -> Any:
-        return gradient, gradient
-
-    @staticmethod
-    def jvp(ctx: Any, x: Any, y: Any) -> Any:
-        return _Sum.apply(x, y)
+    def backward(ctx: Context, cotangent: Tensor) -> tuple[None, Tensor]:
+        a, spectrum = ctx.saved_tensors
+        if is_plain(cotangent) and not torch.is_grad_enabled():
+            turned = torch_compute.derivative(ctx.function_name, a, spectrum, [cotangent.mH])
+        else:
+            turned = _frechet(ctx.function_name, a, spectrum, cotangent.mH.unsqueeze(0))
+        return None, turned.mH.resolve_conj()
 
 
-class _Derivative(torch.autograd.Function):
-    @staticmethod
-    def forward(name: str, *operands: Any) -> Any:
-        return _operator(name, torch.stack(operands))
+def _function(a: Tensor, name: str) -> Tensor:
+    """Return a function of a square tensor in single or double precision."""
+    if is_plain(a):
+        return _Direct.apply(name, a)
+    spectrum = _spectrum(a.detach()) if name == "logm" else None
+    return _frechet(name, a, spectrum, None)
 
-    @staticmethod
-    def setup_context(ctx: Any, inputs: Any, output: Any) -> None:
-        ctx.name, *operands = inputs
-        ctx.set_materialize_grads(False)
-        ctx.save_for_backward(*operands)
-        ctx.save_for_forward(*operands)
 
-    @staticmethod
-    def backward(ctx: Any, gradient: Any) -> Any:
-        adjoints = [x.mH for x in ctx.saved_tensors]
-        return None, *(
-            _Derivative.apply(ctx.name, *library.varied(adjoints, k, gradient))
-            if needed and gradient is not None
-            else None
-            for k, needed in enumerate(ctx.needs_input_grad[1:])
-        )
+def _stacked_derivative(name: str, operands: Tensor) -> Tensor:
+    """Compute the operator that graphs exported with release 0.3 have, on A and its directions."""
+    return _frechet(name, operands[0], None, operands[1:] if operands.shape[0] > 1 else None)
 
-    @staticmethod
-    def jvp(ctx: Any, _: None, *tangents: Any) -> Any:
-        terms = (
-            _Derivative.apply(ctx.name, *library.varied(ctx.saved_tensors, k, tangent))
-            for k, tangent in enumerate(tangents)
-            if tangent is not None
-        )
-        return reduce(_Sum.apply, terms)
 
-    @staticmethod
-    def vmap(info: Any, axes: Any, name: str, *operands: Any) -> Any:
-        stacks = (
-            x.expand(info.batch_size, *x.shape) if axis is None else x.movedim(axis, 0)
-            for x, axis in zip(operands, axes[1:], strict=True)
-        )
-        return _Derivative.apply(name, *stacks), 0
+torch.library.define(
+    f"{NAMESPACE}::derivative", "(str name, Tensor operands) -> Tensor", tags=_TAGS
+)
+torch.library.impl(f"{NAMESPACE}::derivative", "CompositeImplicitAutograd", _stacked_derivative)
 
 
 @torch.compiler.allow_in_graph
-def evaluate(name: str, A: Any) -> Any:
-    dense = A if A.layout == torch.strided else A.to_dense()
-    return library.evaluate(name, dense, lambda a, name: _Derivative.apply(name, a))
+def evaluate(name: str, A: Tensor) -> Tensor:
+    """Return a function of a user's tensor, in its type."""
+    if A.layout != torch.strided:
+        A = A.to_dense()
+    if A.dtype not in _WORKING_TYPES:
+        return library.evaluate(name, A, _function)
+    # The general conversions would take as long as a small exponential.
+    if not torch.jit.is_tracing():  # which warns of any look at a shape
+        order(A.shape)
+    return _function(A, name)
 
 
-def is_traced(array: Any) -> bool:
-    return (
-        torch.compiler.is_compiling()
-        or array.is_meta
-        or torch.func.debug_unwrap(array) is not array
-    )
+def may_need_report(value: Tensor) -> bool:
+    """Tell whether a result is outside any trace, and may have an entry that is not finite."""
+    if is_traced(value):
+        return False
+    return not cmath.isfinite(value.detach().sum().item())

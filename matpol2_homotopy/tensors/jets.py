@@ -36,7 +36,8 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 import numpy as np
 from array_api_compat import array_namespace, device
 
-from ..programs.array_api import Array, precision
+from ..programs import array_api
+from ..programs.array_api import Array
 
 #: An array of shape (2^order, count, n, n).
 Jet: TypeAlias = Any
@@ -46,6 +47,9 @@ PerMatrix: TypeAlias = Any
 PerRow: TypeAlias = Any
 #: A truth value for each matrix, of shape (count, 1, 1).
 Mask: TypeAlias = Any
+
+#: What makes the arithmetic for an array: `Jets`, a subclass, or a function that keeps instances.
+Kind: TypeAlias = Callable[[Array], "Jets"]
 
 #: An array, or a named tuple of arrays, whose shapes and types are the same at every step.
 State = TypeVar("State")
@@ -78,22 +82,34 @@ def _halves(x: Jet) -> tuple[Jet, Jet]:
 class Jets:
     """The arithmetic of jets of one shape, precision and device.
 
-    A library may override the last five methods, where it has a better way than the standard's.
+    A library may override a method where it has a better way than the standard's.
     """
 
-    def __init__(self, like: Array) -> None:
+    #: Up to this order double precision costs no more than single, so single is not even tried.
+    widens_up_to = 0
+
+    def __init__(self, like: Array, given_roundoff: float = 0.0) -> None:
         self.xp = array_namespace(like)
         self.n = like.shape[-1]
-        self.precision = precision(like)
+        self.precision = array_api.precision(like)
+        self.is_complex = array_api.is_complex(like)
+        #: Whether a result that is in doubt can be computed in double instead.
+        self.can_widen = self.precision == "single" and array_api.has_double(like)
         self._device = device(like)
         self._real = self.xp.float32 if self.precision == "single" else self.xp.float64
         info = self.xp.finfo(self._real)
         self.roundoff = float(info.eps) / 2
         self.tiny = float(info.smallest_normal)
+        #: The roundoff of the user's matrix, which is larger if that has been widened.
+        self.given_roundoff = max(given_roundoff, self.roundoff)
         #: The relative error at which a result is withheld: a quarter of its digits must be right.
         self.tolerance = self.roundoff ** (1 / 4)
         #: The estimated error at which a result is in doubt: half of its digits may be wrong.
         self.doubtful = math.sqrt(self.roundoff)
+
+    def widened(self, like: Array) -> "Jets":
+        """Return the arithmetic for a matrix that has been converted to double precision."""
+        return type(self)(like, self.given_roundoff)
 
     def seeded(self, matrices: Array, directions: Sequence[Array]) -> Jet:
         """Return A + ε₁E₁ + ε₂E₂ + ... The last part of its function is the mixed derivative."""
@@ -122,6 +138,10 @@ class Jets:
         inverse = self.invert(x)
         change = self.multiply(inverse, self.multiply(dx, inverse))
         return self.xp.concat([inverse, -change])
+
+    def adjoint(self, x: Array) -> Array:
+        """Return the conjugate transpose of each matrix."""
+        return self.xp.conj(x.mT) if self.is_complex else x.mT
 
     def identity(self, like: Jet) -> Jet:
         """Return I, with zero derivatives, in a shape that broadcasts to that of a jet."""
@@ -206,6 +226,19 @@ class Jets:
             signs, _ = xp.linalg.slogdet(x)
             regular = signs[0, :, None, None] != 0
             return self.nan_unless(regular, xp.linalg.inv(xp.where(regular, x, self.identity(x))))
+
+    def eigh(self, a: Array) -> tuple[Array, Array]:
+        """Return the rising eigenvalues and the eigenvectors of plain Hermitian matrices."""
+        return self.xp.linalg.eigh(a)
+
+    def redone_unless(
+        self, done: Mask, results: Array, function: Callable[..., Array], stacks: Sequence[Array]
+    ) -> Array:
+        """Replace the results that are not done by a function of some stacks. It may use them up.
+
+        A library that can pick out members need give the function only those.
+        """
+        return self.where(done, results, lambda: function(*stacks))
 
     def repeat(
         self, active: Callable[[State], Mask], step: Callable[[State], State], state: State

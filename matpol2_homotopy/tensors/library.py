@@ -1,20 +1,23 @@
 """The four functions and their derivatives, with nothing but the array API standard.
 
 This module also serves every library that has none of its own: like `for_torch` and `for_jax`, it
-provides `evaluate` and `is_traced`.
+provides `evaluate` and `may_need_report`.
 """
 
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
+from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
+from array_api_compat import array_namespace
 
 from ..programs import array_api
 from ..programs.array_api import Array
+from . import hermitian
 from .entire import exponential, trigonometric
-from .jets import Estimated, Jet, Jets, Mask, PerMatrix
+from .jets import Estimated, Jet, Jets, Kind, Mask, PerMatrix
 from .logarithm import logarithm
 
 Function = Callable[[Jets, Jet], Estimated]
@@ -30,30 +33,61 @@ _ATTEMPTS = 3
 
 
 @np.errstate(all="ignore")
-def derivative(a: Array, *directions: Array, name: str, kind: type[Jets] = Jets) -> Array:
+def derivative(
+    a: Array,
+    *directions: Array,
+    name: str,
+    kind: Kind = Jets,
+    spectrum: hermitian.Spectrum | None = None,
+) -> Array:
     """Return the Fréchet derivative of a function at A in these directions; in none, its value.
 
-    It is linear in each direction, and its transpose there is itself, at the transposes of A and of
-    the other directions. So its own derivatives, forward and reverse, are calls of it.
+    It is linear in each direction. Its transpose there is the same map between two transpositions:
+    C ↦ L(A, Cᵀ)ᵀ. So its own derivatives, forward and reverse, are calls of it at the same A, and
+    they refuse the same matrices as the value. `logm` may be given the spectrum of A.
     """
     if 0 in a.shape:
         return a * 1
     jets = kind(a)
+    by_jets = partial(_by_jets, _FUNCTIONS[name], jets)
+    if name != "logm" or len(directions) > 1:
+        return by_jets(a, *directions)
+    if spectrum is None:
+        spectrum = hermitian.spectrum(a, kind)
+    applies = hermitian.applies(jets, spectrum)
+    result = hermitian.logarithm(jets, spectrum, *directions)
+    return jets.redone_unless(applies, result, by_jets, [a, *directions])
+
+
+def _by_jets(function: Function, jets: Jets, a: Array, *directions: Array) -> Array:
+    """Differentiate a function on jets. Single precision gives way to double where it fails."""
     xp = jets.xp
-    can_widen = jets.precision == "single" and array_api.has_double(a)
+
+    def in_double(*narrow: Array) -> Array:
+        wide = [array_api.converted(x, "double") for x in narrow]
+        return array_api.converted(_by_jets(function, jets.widened(wide[0]), *wide), "single")
+
+    if jets.can_widen and jets.n <= jets.widens_up_to:
+        return in_double(a, *directions)
     seeded = jets.seeded(a, directions)
-    outcome = _attempts(jets, _FUNCTIONS[name], seeded, most=1 if can_widen else _ATTEMPTS)
-    result = outcome.jet[-1:, ...]
+    outcome = _attempts(jets, function, seeded, most=1 if jets.can_widen else _ATTEMPTS)
+    result = outcome.jet[-1, ...]
+    if jets.can_widen:
+        done = ~outcome.in_doubt & jets.has_no_nan(outcome.jet)
+        stacks = [xp.reshape(x, result.shape) for x in (a, *directions)]
+        result = jets.redone_unless(done, result, in_double, stacks)
+    return zero_in_no_direction(xp, xp.reshape(result, a.shape), directions)
 
-    def in_double() -> Jet:
-        double = xp.result_type(a.dtype, xp.float64)
-        operands = (xp.astype(x, double) for x in (a, *directions))
-        wide = derivative(*operands, name=name, kind=kind)
-        return xp.reshape(xp.astype(wide, a.dtype), result.shape)
 
-    if can_widen:
-        result = jets.where(~outcome.in_doubt, result, in_double)
-    return xp.reshape(result, a.shape)
+def zero_in_no_direction(xp: ModuleType, result: Array, directions: Sequence[Array]) -> Array:
+    """Return a derivative with zeros for each matrix that has a zero direction, even if refused.
+
+    A member of a batch that the loss leaves out then adds nothing to a shared parameter's gradient.
+    """
+    for direction in directions:
+        moves = xp.any(direction != 0, axis=(-2, -1), keepdims=True)
+        result = xp.where(moves, result, xp.zeros_like(result[..., :1, :1]))
+    return result
 
 
 class _Attempts(NamedTuple):
@@ -114,6 +148,8 @@ def evaluate(name: str, A: Array, operation: Callable[..., Array] = derivative) 
     return array_api.narrowed(operation(array_api.widened(a), name=name), a)
 
 
-def is_traced(array: Array) -> bool:
-    """Tell whether the entries of an array are out of Python's reach."""
-    return False
+@np.errstate(all="ignore")
+def may_need_report(value: Array) -> bool:
+    """Tell whether a result may have an entry that is not finite."""
+    xp = array_namespace(value)
+    return not xp.isfinite(xp.sum(value))  # far quicker than a test of each entry

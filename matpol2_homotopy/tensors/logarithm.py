@@ -17,9 +17,12 @@ from .series import growth_rate, run
 _MAX_ROOTS = 64
 # A matrix counts as singular if rounding may change its inverse by this share.
 _SINGULAR = 2**-6
+# Wider numbers find the inverse of a matrix as it was given. But at this share, that inverse comes
+# from the rounding of the given entries alone.
+_SINGULAR_AS_GIVEN = 2**-1
 
 
-class _Roots(NamedTuple):
+class _RootsTaken(NamedTuple):
     """The state of the repeated square roots: M is the matrix to the power 2^−count."""
 
     m: Jet
@@ -51,19 +54,20 @@ def logarithm(jets: Jets, a: Jet) -> Estimated:
     xp = jets.xp
     m, inverse, doublings = _centred(jets, a)
     condition = _relative_size(jets, xp.abs(m), xp.abs(inverse))
-    m = jets.nan_unless(condition * jets.roundoff < _SINGULAR, m)
+    most_condition = min(_SINGULAR / jets.roundoff, _SINGULAR_AS_GIVEN / jets.given_roundoff)
+    m = jets.nan_unless(condition < most_condition, m)
     # An eigenvalue at an angle δ from the negative axis takes about log₂(1/δ) steps. The limit
     # refuses a δ so small that rounding errors could have made it.
     step_limit = 4 - xp.log2(jets.roundoff ** (2 / 3) * xp.sqrt(condition))
 
-    def take_root(state: _Roots) -> _Roots:
+    def take_root(state: _RootsTaken) -> _RootsTaken:
         root = _square_root(jets, state.m, state.inverse, state.far, step_limit)
         count = state.count + jets.number(state.far)
         m = jets.nan_unless(count < _MAX_ROOTS, jets.updated(state.far, root.y, state.m))
         inverse = jets.updated(state.far, root.z, state.inverse)
-        return _Roots(m, inverse, count, _is_far(jets, m, inverse), state.error + root.error)
+        return _RootsTaken(m, inverse, count, _is_far(jets, m, inverse), state.error + root.error)
 
-    start = _Roots(
+    start = _RootsTaken(
         m,
         inverse,
         count=xp.zeros_like(condition),
@@ -72,7 +76,7 @@ def logarithm(jets: Jets, a: Jet) -> Estimated:
     )
     end = jets.repeat(lambda state: state.far, take_root, start)
     x = _by_series(jets, end.m, end.inverse) * 2.0**end.count
-    # A refusal is final: wider numbers would only find the logarithm of A's rounding errors.
+    # A refusal leaves no doubt that other last bits of A could settle.
     error = jets.zero_unless(jets.has_no_nan(x), end.error)
     return Estimated(jets.shifted(x, -math.log(2) * doublings), error)
 
@@ -143,6 +147,8 @@ def _square_root(
             settled=state.settled + jets.number(is_still),
             error=state.error + jets.roundoff * condition**2,
         )
+        if order > 0:
+            new = _with_settled_value(jets, new, state)
         return _Iteration(*(jets.updated(active, *pair) for pair in zip(new, state, strict=True)))
 
     zero = jets.xp.zeros_like(step_limit)
@@ -154,3 +160,23 @@ def _square_root(
     root = value_of(end.y)
     squares_to_m = jets.norm(root @ root - value_of(m)) <= small * jets.norm(m)
     return end._replace(y=jets.nan_unless((end.settled > order) & squares_to_m, end.y))
+
+
+def _with_settled_value(jets: Jets, new: _Iteration, old: _Iteration) -> _Iteration:
+    """Let a step change only the derivatives of a matrix whose value has settled.
+
+    Its value then has the bits that it would have alone, so the same matrices are refused.
+    """
+    xp = jets.xp
+    has_settled = old.settled > 0
+
+    def merged(stepped: Jet, before: Jet) -> Jet:
+        value = xp.where(has_settled, value_of(before), value_of(stepped))
+        return xp.concat([value, stepped[1:, ...]])
+
+    return new._replace(
+        y=merged(new.y, old.y),
+        z=merged(new.z, old.z),
+        settled=xp.where(has_settled, old.settled + 1, new.settled),
+        error=xp.where(has_settled, old.error, new.error),
+    )

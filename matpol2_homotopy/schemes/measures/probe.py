@@ -39,7 +39,9 @@ def visible(matrix: Any) -> Matrix | None:
     if array_api.conforms(matrix):
         torch = sys.modules.get("torch")
         if torch and isinstance(matrix, torch.Tensor):
-            if torch.compiler.is_compiling() or torch.jit.is_tracing():
+            from ...programs.torch_operators import is_traced
+
+            if is_traced(matrix):
                 return None
             matrix = matrix.detach().resolve_conj().resolve_neg()
         with suppress(AttributeError, BufferError, RuntimeError, TypeError, ValueError):

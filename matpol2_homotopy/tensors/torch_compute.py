@@ -1,0 +1,154 @@
+"""What PyTorch's operators compute, by the quickest of three routes.
+
+On the CPU, the compiled kernel takes the exponential, the sine and the cosine of small orders. Any
+other tensor there with few entries is computed as a NumPy array in the same memory, because the
+time then goes to the calls, and NumPy's are quicker. The rest takes PyTorch's own operations.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
+from types import ModuleType
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from ..base.errors import InputError
+from ..programs.array_api import Array
+from ..programs.arrays import order
+from ..programs.torch_products import full_precision
+from . import hermitian, library
+from .jets import Jet, Jets, Mask, PerMatrix, PerRow, order_of
+
+# Past this, NumPy's BLAS would start threads of its own beside PyTorch's.
+_FEW_ENTRIES = 64**2
+
+
+def derivative(
+    name: str, a: Tensor, spectrum: Tensor | None, directions: Sequence[Tensor]
+) -> Tensor:
+    """Return `library.derivative` as a new contiguous tensor."""
+    order(a.shape)  # refuses any other shape than a square
+    if any(direction.shape != a.shape for direction in directions):
+        raise InputError("each direction must have the shape of the matrix")
+    if name != "logm" and _is_on_host(a):
+        matrices = _view(a)
+        if _kernel().takes(name, a.shape[-1], matrices.dtype, len(directions)):
+            return _owning(_by_kernel(name, matrices, [_view(x) for x in directions]))
+    if _has_few_entries(a):
+        views = map(_view, directions)
+        known = None if spectrum is None else _view(spectrum)
+        return _owning(
+            library.derivative(_view(a), *views, name=name, kind=_view_jets, spectrum=known)
+        )
+    with torch.no_grad(), full_precision(a.device):
+        result = library.derivative(a, *directions, name=name, kind=_TorchJets, spectrum=spectrum)
+    return result.clone(memory_format=torch.contiguous_format)
+
+
+def spectrum(a: Tensor) -> Tensor:
+    """Return `hermitian.spectrum` as a new contiguous tensor."""
+    order(a.shape)  # refuses any other shape than a square
+    if _has_few_entries(a):
+        return _owning(hermitian.spectrum(_view(a), _view_jets))
+    with torch.no_grad(), full_precision(a.device):
+        return hermitian.spectrum(a, _TorchJets).clone(memory_format=torch.contiguous_format)
+
+
+@cache
+def _kernel() -> ModuleType:
+    """Return the module of the compiled kernel. It loads Numba, so it waits until it is needed."""
+    from ..kernels import entire
+
+    return entire
+
+
+def _by_kernel(name: str, a: np.ndarray, directions: Sequence[np.ndarray]) -> np.ndarray:
+    """Return the compiled kernel's value, or its derivative in one direction."""
+    result = _kernel().derivative(a, *directions, name=name)
+    # A refused member is all NaN, so one entry of each tells whether there is any.
+    if directions and np.isnan(result[..., :1, :1]).any():
+        return library.zero_in_no_direction(np, result, directions)
+    return result
+
+
+def _is_on_host(a: Tensor) -> bool:
+    """Tell whether NumPy can read a tensor where it lies."""
+    return a.is_cpu
+
+
+def _has_few_entries(a: Tensor) -> bool:
+    return _is_on_host(a) and 0 < a.numel() <= _FEW_ENTRIES
+
+
+def _view(tensor: Tensor) -> np.ndarray:
+    """Return the entries of a tensor on the CPU, with no copy unless it is a lazy conjugate."""
+    return tensor.numpy(force=True)
+
+
+def _owning(array: np.ndarray) -> Tensor:
+    """Return a new array as a tensor, with the strides that PyTorch's compiler has been told."""
+    return torch.from_numpy(array.ravel().reshape(array.shape))
+
+
+def _view_jets(a: np.ndarray) -> Jets:
+    return _kept_view_jets(a.shape[-1], a.dtype)
+
+
+@lru_cache(maxsize=256)
+def _kept_view_jets(n: int, dtype: np.dtype) -> Jets:
+    """Return the arithmetic for an order and a type. Making it takes as long as a small `eigh`."""
+    return _ViewJets(np.empty((0, n, n), dtype))
+
+
+class _PickingJets(Jets):
+    """Jets in a library that can pick members out of a stack, so that only those are redone."""
+
+    def redone_unless(
+        self, done: Mask, results: Array, function: Callable[..., Array], stacks: Sequence[Array]
+    ) -> Array:
+        if done.all():
+            return results
+        if not done.any():
+            return function(*stacks)
+        chosen = ~done[..., 0, 0]
+        results[chosen] = function(*(stack[chosen] for stack in stacks))
+        return results
+
+    def where(self, condition: Mask, x: Array, otherwise: Callable[[], Array]) -> Array:
+        return x if condition.all() else self.xp.where(condition, x, otherwise())
+
+
+class _ViewJets(_PickingJets):
+    """Jets in NumPy's views of tensors."""
+
+    def eigh(self, a: Array) -> tuple[Array, Array]:
+        # NumPy's would work in double precision, which takes twice as long.
+        values, vectors = torch.linalg.eigh(torch.from_numpy(a))
+        return values.numpy(), vectors.numpy()
+
+
+class _TorchJets(_PickingJets):
+    """Jets that work in place, since a pass over new memory costs a tenth of a product."""
+
+    def multiply(self, x: Jet, y: Jet) -> Jet:
+        if order_of(x) != 1:
+            return super().multiply(x, y)
+        product = x.new_empty(x.shape)
+        torch.bmm(x[0], y[0], out=product[0])
+        torch.bmm(x[0], y[1], out=product[1])
+        product[1].baddbmm_(x[1], y[0])
+        return product
+
+    def added(self, total: Jet, weight: Array | float, x: Jet) -> Jet:
+        if isinstance(weight, Tensor):
+            return total.addcmul_(weight, x)
+        return total.add_(x, alpha=weight)
+
+    def shifted(self, x: Jet, amount: PerRow | PerMatrix | float) -> Jet:
+        self.diagonal(x).add_(amount)
+        return x
+
+    def invert_value(self, x: Jet) -> Jet:
+        inverse, failure = torch.linalg.inv_ex(x)
+        return self.nan_unless(failure[..., None, None] == 0, inverse)
