@@ -8,6 +8,7 @@ nav:
   - Getting a scheme:
       - plan.md
       - chebyshev.md
+      - approximants.md
       - deep.md
       - theta.md
       - structure.md
