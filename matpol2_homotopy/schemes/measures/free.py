@@ -37,7 +37,7 @@ _MOST_TERM_WORK = 2**25
 _MOST_STEP_WORK = 2**22
 _MOST_POINTS = 2**18  # sampled on the whole range
 _CHUNK = 2**13  # points that are taken at a time
-_PAIRED = 96  # points of which every pair is taken
+_PAIRED = 256  # points of which every pair is taken
 # The patches, from the highest degree down, on which the rounding of PS is worked out.
 _YARDSTICKS = 3
 
