@@ -23,7 +23,17 @@ from ...polynomials.bases import BasisSeries, Interval
 from ...polynomials.polynomial import Approximation
 from ...programs import array_api
 from ...programs.arrays import frobenius, precision_of
-from .probe import SMALL, Matrix, PerMember, Probe, entries, is_dense, visible
+from .probe import (
+    SMALL,
+    Matrix,
+    PerMember,
+    Probe,
+    all_members,
+    any_member,
+    entries,
+    is_dense,
+    visible,
+)
 from .spectrum import Disc, Intervals, Region, shows_stray
 
 #: The relative error that passes in silence: it leaves ten digits, or three.
@@ -53,7 +63,7 @@ class Call(NamedTuple):
 
     def members(self, chosen: PerMember) -> "Call":
         """Return the call on the chosen members alone. There must be at least one."""
-        if chosen.all():
+        if all_members(chosen):
             return self
         return self._replace(
             matrix=self.matrix[chosen], value=self.value[chosen], size=self.size[chosen]
@@ -133,12 +143,12 @@ class Check:
             return None
         bound, stray = self._screen(call)
         outside = ~np.isnan(stray)
-        if outside.any():
+        if any_member(outside):
             call = call.members(outside)
             first = complex(np.extract(outside, stray)[0])
             return Finding(call, np.full(np.shape(call.size), math.inf), first)
-        in_doubt = ~(np.less_equal(bound, call.limit * call.size) & np.isfinite(call.size))
-        if not in_doubt.any():
+        in_doubt = ~(np.isfinite(call.size) & (bound <= call.limit * call.size))
+        if not any_member(in_doubt):
             return None
         if np.ndim(bound):
             bound = bound[in_doubt]
@@ -162,7 +172,7 @@ class Check:
         if not is_dense(matrix) and (order <= SMALL or order**2 <= _FILLED * value.nnz):
             matrix = matrix.toarray()
         is_finite = np.isfinite(frobenius(entries(matrix)))
-        if not is_finite.any():
+        if not any_member(is_finite):
             return None
         precision = precision_of(value.dtype)
         working_roundoff = FORMATS[precision].unit_roundoff

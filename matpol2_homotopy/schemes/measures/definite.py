@@ -30,36 +30,33 @@ def is_hermitian(matrix: Matrix, roundoff: float) -> PerMember:
     return np.True_
 
 
-def is_positive_definite(matrix: np.ndarray) -> bool:
-    """Return whether a Hermitian matrix has a Cholesky factor, which overwrites its upper part.
+def is_positive_definite(matrix: np.ndarray, slope: float, offset: float) -> bool:
+    """Return whether slope·A + offset·I has a Cholesky factor, for a Hermitian A.
 
     It takes a sixth of the operations of a product. NumPy's own routine spends most of its time on
     copies, and SciPy's runs on a second pool of threads, which competes with the first.
 
-    >>> is_positive_definite(np.array([[2.0, 1.0], [1.0, 2.0]]))
-    True
-    >>> is_positive_definite(np.array([[1.0, 2.0], [2.0, 1.0]]))
-    False
+    >>> swap = np.array([[0.0, 1.0], [1.0, 0.0]])
+    >>> is_positive_definite(swap, 1, 1.01), is_positive_definite(swap, 1, 0.99)
+    (True, False)
     """
+    # U in UᴴU, a strip of rows at a time. Its blocks on the diagonal are never read, nor written.
+    factor = np.empty(matrix.shape, matrix.dtype)
     for start in range(0, len(matrix), _STRIP):
         stop = start + _STRIP
-        done = matrix[:start, start:]
-        strip = matrix[start:stop, start:] - done[:, :_STRIP].T.conj() @ done
+        strip = slope * matrix[start:stop, start:]
+        diagonal(strip)[...] += offset
+        done = factor[:start, start:]
+        strip -= done[:, :_STRIP].T.conj() @ done
         try:
             corner = np.linalg.cholesky(strip[:, :_STRIP])
-            matrix[start:stop, stop:] = np.linalg.inv(corner) @ strip[:, _STRIP:]
+            if stop < len(matrix):
+                np.matmul(np.linalg.inv(corner), strip[:, _STRIP:], out=factor[start:stop, stop:])
         except np.linalg.LinAlgError:
             return False
         if not np.isfinite(corner).all():  # LAPACK may let a NaN pass as positive
             return False
     return True
-
-
-def shifted(matrix: np.ndarray, slope: float, offset: float) -> np.ndarray:
-    """Return slope · matrix + offset · I as a new array."""
-    result = matrix * slope
-    diagonal(result)[...] += offset
-    return result
 
 
 def gram(matrix: np.ndarray) -> np.ndarray:

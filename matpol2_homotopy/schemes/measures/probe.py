@@ -61,6 +61,16 @@ def entries(matrix: Matrix) -> np.ndarray:
     return matrix if is_dense(matrix) else matrix.data[None]
 
 
+def all_members(truths: PerMember) -> bool:
+    """Return whether it holds for each. NumPy's `all` takes as long as a small product."""
+    return bool(truths.all() if truths.ndim else truths)
+
+
+def any_member(truths: PerMember) -> bool:
+    """Return whether it holds for some member, as quickly as `all_members` does."""
+    return bool(truths.any() if truths.ndim else truths)
+
+
 def generator_for(matrix: Matrix) -> np.random.Generator:
     """Return random numbers seeded by the matrix: a call repeats, but no matrix is made to hide."""
     first_entries = entries(matrix).flat[:64].astype(complex)

@@ -37,7 +37,7 @@ _CURVE_POINTS = 512
 _LEAST_CURVE_POINTS = 32
 
 
-class _Errors(NamedTuple):
+class _PartBound(NamedTuple):
     """Bounds on the error over one part of the range."""
 
     largest: float
@@ -79,7 +79,7 @@ def proved_approximation(
 
 def _on_disc(
     ring: LaurentRing, program: Program, weights: Sequence[Exact], fit: DiscFit
-) -> _Errors:
+) -> _PartBound:
     radius = Fraction(fit.radius)
     size = fit.least if fit.relative else fit.size
     terms = [a * radius**k for k, a in enumerate(fit.coefficients)]
@@ -91,12 +91,12 @@ def _on_disc(
     points = np.linspace(-1, 1, _CURVE_POINTS)
     curve = abs(np.polynomial.polynomial.polyval(points, difference.coefficients))
     largest = abs(difference.coefficients).sum() + difference.rest
-    return _Errors(largest, fit.radius * points, curve)
+    return _PartBound(largest, fit.radius * points, curve)
 
 
 def _on_patch(
     ring: LaurentRing, program: Program, weights: Sequence[Exact], fit: PiecewiseFit, patch: Patch
-) -> _Errors:
+) -> _PartBound:
     low, high = patch.series.domain
 
     def miss() -> LaurentBall:
@@ -115,7 +115,7 @@ def _on_patch(
     shown = max(share, _LEAST_CURVE_POINTS)
     points = spread(extrema(2 * shown)[1::2], *patch.interval)
     curve = errors.reshape(shown, -1).max(axis=1)
-    return _Errors(errors.max(), points[::-1], curve[::-1])
+    return _PartBound(errors.max(), points[::-1], curve[::-1])
 
 
 def _run(program: Program, weights: Sequence[Exact], argument: LaurentBall) -> LaurentBall:

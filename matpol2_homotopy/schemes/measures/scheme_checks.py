@@ -23,7 +23,17 @@ from ..form import Form
 from .check import Call, Check, Screening
 from .definite import is_hermitian
 from .growth import log_magnitudes
-from .probe import SMALL, Matrix, PerMember, Probe, count_parts, entries, is_dense
+from .probe import (
+    SMALL,
+    Matrix,
+    PerMember,
+    Probe,
+    all_members,
+    any_member,
+    count_parts,
+    entries,
+    is_dense,
+)
 
 _DOUBLE = FORMATS["double"]
 _LOG_NEGLIGIBLE = math.log(1e-16)
@@ -56,7 +66,7 @@ class IntervalCheck(Check):
         if not _has_cheap_spectrum(call.matrix):
             return Screening(math.inf)
         is_covered = np.array(is_hermitian(call.matrix, call.roundoff))
-        if is_covered.any():
+        if any_member(is_covered):
             location = self.region.locate(call.matrix[is_covered], call.roundoff)
             is_covered[is_covered.copy()] = location.is_covered
         return Screening(np.where(is_covered, bound, math.inf))
@@ -102,22 +112,23 @@ class PowersCheck(Check):
     def _screen(self, call: Call) -> Screening:
         """Bound the errors through ‖A‖_F, and then through ‖A‖₂ where that is needed and cheap."""
         reach = self.where if self.fit else math.inf
-        root = math.sqrt(call.matrix.shape[-1])
-        norm = np.array(frobenius(entries(call.matrix)))
-        bound = np.array(self._bound(norm, call.working_roundoff) / root)
-        in_doubt = ~(bound <= call.limit * call.size) | (norm > reach)
-        if not in_doubt.any():
+        norm = frobenius(entries(call.matrix))
+        bound = self._bound(norm, call.working_roundoff) / math.sqrt(call.matrix.shape[-1])
+        settled = (bound <= call.limit * call.size) & (norm <= reach)
+        if all_members(settled):
             return Screening(bound)
+
+        # A matrix alone has arrays of no dimension, which a mask selects from as from a stack.
+        norm = np.array(norm)
         if _has_cheap_spectrum(call.matrix):
-            norm[in_doubt] = np.linalg.svd(call.matrix[in_doubt], compute_uv=False)[:, 0]
-            bound[in_doubt] = self._bound(norm[in_doubt], call.working_roundoff)
+            norm[~settled] = np.linalg.svd(call.matrix[~settled], compute_uv=False)[:, 0]
         stray = np.full(norm.shape, math.nan, complex)
         too_large = norm > reach
-        if self.region and too_large.any():
-            stray[too_large] = self.region.locate(
-                call.members(too_large).matrix, call.roundoff
-            ).stray
-        return Screening(bound, stray)
+        if self.region and any_member(too_large):
+            location = self.region.locate(call.members(too_large).matrix, call.roundoff)
+            stray[too_large] = location.stray
+            norm[too_large] = np.where(location.is_covered, reach, norm[too_large])
+        return Screening(np.fmin(bound, self._bound(norm, call.working_roundoff)), stray)
 
     def _bound(self, norm: PerMember, roundoff: float) -> PerMember:
         """Return a first-order bound on the error, in the same norm as that of A."""

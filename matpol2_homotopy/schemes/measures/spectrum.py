@@ -12,12 +12,22 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ...polynomials.bases import Interval, intervals_text
-from ...programs.arrays import frobenius
+from ...programs.arrays import diagonal, frobenius
 from ...programs.products import TRIANGULAR, structure_of
-from .definite import absolute_sums, gram, is_hermitian, is_positive_definite, shifted
-from .probe import SMALL, Matrix, PerMember, generator_for, is_dense, peak_lengths
+from .definite import absolute_sums, gram, is_hermitian, is_positive_definite
+from .probe import (
+    SMALL,
+    Matrix,
+    PerMember,
+    all_members,
+    any_member,
+    generator_for,
+    is_dense,
+    peak_lengths,
+)
 
 #: In place of an eigenvalue outside the range, where there is none.
 NO_STRAY = math.nan
@@ -35,6 +45,8 @@ _MOST_STEPS = 4096
 # The powers of A have died out when a vector with entries near 1 is this short. It is also the
 # chance that the vector was too nearly orthogonal to an eigenvector for that to show.
 _DIED_OUT = 1e-4
+# What a Cholesky factorisation in single precision can miss, in half-widths, with room to spare.
+_COARSE_MARGIN = 1e-5
 
 
 class Location(NamedTuple):
@@ -102,7 +114,7 @@ class Region(ABC):
         # Rounding splits a double eigenvalue of any other matrix by the root of the roundoff.
         margin = self._margin(roundoff) + np.where(hermitian, 0, 4 * math.sqrt(roundoff))
         outside = excess.max(axis=-1) > margin
-        if not outside.any():
+        if not any_member(outside):
             return Location(np.full(outside.shape, NO_STRAY), hermitian)
         farthest = np.take_along_axis(eigenvalues, excess.argmax(axis=-1)[..., None], -1)[..., 0]
         # Far from normal, rounding alone can have moved a computed eigenvalue that far.
@@ -127,17 +139,28 @@ class Region(ABC):
         reach = self._half_width * (1 + self._margin(roundoff))
         return lambda vector: (matrix @ vector - self._centre * vector) / reach
 
-    def _centred(self, matrix: np.ndarray) -> np.ndarray:
+    def _centred(self, matrix: np.ndarray, dtype: DTypeLike) -> np.ndarray:
         """Return A mapped so that the range lies in [−1, 1]. The shift is exact if it cancels."""
-        centred = shifted(matrix, 1.0, -self._centre)
-        centred /= self._half_width
+        centred = np.empty(matrix.shape, dtype)
+        np.divide(matrix, self._half_width, out=centred, casting="same_kind")
+        diagonal(centred)[...] = (matrix.diagonal() - self._centre) / self._half_width
         return centred
 
     def _is_within_ends(self, matrix: np.ndarray, roundoff: float) -> bool:
-        """Return whether A − aI and bI − A are positive definite, for a Hermitian A."""
-        centred = self._centred(matrix)
+        """Return whether A − aI and bI − A are positive definite, for a Hermitian A.
+
+        Single precision takes half the time, and settles an end unless an eigenvalue is very near.
+        """
         reach = 1 + self._margin(roundoff)
-        return all(is_positive_definite(shifted(centred, sign, reach)) for sign in (1.0, -1.0))
+        signs = [1.0, -1.0]
+        if np.finfo(matrix.dtype).bits > 32:
+            coarse = self._centred(matrix, np.complex64 if np.iscomplexobj(matrix) else np.float32)
+            inner = reach - _COARSE_MARGIN
+            signs = [sign for sign in signs if not is_positive_definite(coarse, sign, inner)]
+        if not signs:
+            return True
+        centred = self._centred(matrix, matrix.dtype)
+        return all(is_positive_definite(centred, sign, reach) for sign in signs)
 
     @property
     def _sparse_steps(self) -> int:
@@ -206,17 +229,16 @@ class Intervals(Region):
             return self._is_within_ends(matrix, roundoff)
         margin = self._margin(roundoff)
         noise = _noise(np.finfo(matrix.dtype).epsneg.item())
-        centred = self._centred(matrix)
+        centred = self._centred(matrix, matrix.dtype)
         square = gram(centred)
         for gap in self._gaps:
             middle, half = self._mapped_gap(gap, margin)
             if 16 * noise > half**2:  # the square is too coarse to show so narrow a gap
                 return False
-            quadratic = shifted(centred, -2 * middle, middle**2 - half**2 + noise)
-            quadratic += square
-            if not is_positive_definite(quadratic):
+            quadratic = square - 2 * middle * centred if middle else square
+            if not is_positive_definite(quadratic, 1.0, middle**2 - half**2 + noise):
                 return False
-        return is_positive_definite(shifted(square, -1.0, (1 + margin) ** 2))
+        return is_positive_definite(square, -1.0, (1 + margin) ** 2)
 
     def _mapped_gap(self, gap: Interval, margin: float) -> tuple[float, float]:
         """Return a gap's middle and half its width, less the margin, on the scale of [−1, 1]."""
@@ -249,15 +271,15 @@ class Disc(Region):
         norms = [absolute_sums(matrix, axis).max() / self._radius for axis in (0, 1)]
         if min(norms) <= reach:
             return Location(NO_STRAY, np.bool_(max(norms) <= reach))
+        if hermitian and is_dense(matrix):
+            return Location(NO_STRAY, np.True_) if self._is_within_ends(matrix, roundoff) else None
         if self._powers_die_out(matrix):
             return Location(NO_STRAY, np.bool_(hermitian))
         if not is_dense(matrix):
             return None
-        if hermitian:
-            is_inside = self._is_within_ends(matrix, roundoff)
-        else:  # then ‖A‖₂ ≤ r is enough
-            is_inside = is_positive_definite(shifted(gram(self._centred(matrix)), -1.0, reach**2))
-        return Location(NO_STRAY, np.True_) if is_inside else None
+        square = gram(self._centred(matrix, matrix.dtype))
+        is_within_radius = is_positive_definite(square, -1.0, reach**2)  # ‖A‖₂ ≤ r
+        return Location(NO_STRAY, np.True_) if is_within_radius else None
 
     def _powers_die_out(self, matrix: Matrix) -> bool:
         """Return whether (A/r)^k·v vanishes soon, which no eigenvalue outside would allow."""
@@ -301,11 +323,11 @@ def _noise(roundoff: float) -> float:
 
 def _eigenvalues(matrix: np.ndarray, hermitian: PerMember) -> np.ndarray:
     """Return those of a matrix or of each in a stack, by the cheapest routine that applies."""
-    if hermitian.all():
+    if all_members(hermitian):
         return np.linalg.eigvalsh(matrix)
     if matrix.ndim == 2 and structure_of(matrix) in TRIANGULAR:
         return matrix.diagonal()
-    if not hermitian.any():
+    if not any_member(hermitian):
         return np.linalg.eigvals(matrix)
     eigenvalues = np.empty(matrix.shape[:-1], complex)
     eigenvalues[hermitian] = np.linalg.eigvalsh(matrix[hermitian])
