@@ -28,7 +28,7 @@ __all__ = ["evaluator", "expm"]
 
 
 def expm(A: Any) -> np.ndarray:
-    """The matrix exponential e^A, from Python or from a function that Numba compiles.
+    """Return the matrix exponential e^A, from Python or from a function that Numba compiles.
 
     It has the method and the accuracy of `matpol2_homotopy.expm`. Each matrix of a stack gets the
     result that it would get alone.
@@ -64,7 +64,7 @@ def expm(A: Any) -> np.ndarray:
 
 
 def evaluator(scheme: "Scheme") -> Callable[..., np.ndarray]:
-    """A function that runs a scheme, from Python or from a function that Numba compiles.
+    """Return a function that runs a scheme, from Python or from a function that Numba compiles.
 
     Parameters
     ----------

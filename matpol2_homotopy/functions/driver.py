@@ -2,14 +2,14 @@
 
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..base.errors import InputError
-from ..programs.arrays import as_square_array, frobenius, order
+from ..programs.arrays import PerMatrix, as_square_array, frobenius, order
 from ..programs.dense import DenseProgram
 from ..programs.products import HERMITIAN, TRIANGULAR, Structure, by_structure, product
 from .tables import Ladder, TabledSeries, ladder
@@ -20,8 +20,9 @@ WIDENED_UP_TO = 32
 FAR_FROM_NORMAL = 4
 # The one is normal, and the others have closed forms where they would cancel most.
 _NEVER_WIDENED = HERMITIAN, *TRIANGULAR
+# By the letter of a type, the next wider one.
 _DOUBLE = {"f": np.dtype(float), "F": np.dtype(complex)}
-_WIDER = dict(_DOUBLE)
+_WIDER: dict[str, np.dtype] = dict(_DOUBLE)
 if np.finfo(np.longdouble).eps < np.finfo(float).eps:  # not on Windows or Apple Silicon
     _WIDER |= {"d": np.dtype(np.longdouble), "D": np.dtype(np.clongdouble)}
 
@@ -44,8 +45,10 @@ class Task(NamedTuple):
     needs_pairs: bool
 
     def multiply(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-        """The product of two functions of the matrix."""
-        return _multiply_past_overflow(x, y) if self.overflows else product(x, y, self.structure)
+        """Return the product of two functions of the matrix."""
+        if self.overflows:
+            return _multiply_past_overflow(x, y)
+        return product(x, y, self.structure)
 
 
 class Method(NamedTuple):
@@ -55,18 +58,19 @@ class Method(NamedTuple):
     series: TabledSeries
     #: The function of numbers.
     scalar: np.ufunc
+    #: It runs a task's scheme, and undoes the scaling.
     finish: Callable[[Task], np.ndarray]
 
 
 def as_matrices(A: Any) -> np.ndarray:
-    """A matrix or a stack (..., n, n) in single or double precision, as SciPy would take it."""
+    """Return a matrix or a stack in single or double precision, as SciPy would take it."""
     try:
         array = as_square_array(A.toarray() if hasattr(A, "toarray") else A, least_dimensions=2)
     except (TypeError, ValueError, RuntimeError) as error:
         from ..programs.array_api import conforms
 
         if conforms(A):
-            order(A.shape)
+            order(A.shape)  # if it is not square, that is the better cause to name
         elif isinstance(error, InputError):
             raise
         raise InputError(
@@ -84,68 +88,100 @@ def as_matrices(A: Any) -> np.ndarray:
 
 @np.errstate(all="ignore")
 def apply(method: Method, A: Any) -> np.ndarray:
-    """The function of whatever a user passes."""
+    """Return the function of whatever a user passes."""
     array = as_matrices(A)
     if not array.size:
         return array.copy()
-    a = np.ascontiguousarray(array if array.ndim == 2 else array.reshape(-1, *array.shape[-2:]))
+    stack_shape = -1, *array.shape[-2:]
+    a = np.ascontiguousarray(array if array.ndim == 2 else array.reshape(stack_shape))
     result = evaluate(method, a)
-    if not math.isfinite(np.vdot(result, result).real):
-        a, result = (x.reshape(-1, *array.shape[-2:]) for x in (a, result))
-        finite = np.isfinite(a).all(axis=(1, 2))
-        result[~finite] = np.nan
-        if (overflowed := finite & ~np.isfinite(result).all(axis=(1, 2))).any():
-            result[overflowed] = evaluate(method, a[overflowed], overflows=True)
-            warnings.warn(f"overflow encountered in {method.name}", RuntimeWarning, stacklevel=4)
+    if not math.isfinite(np.vdot(result, result).real):  # far quicker than a test of each entry
+        result = _mended(method, a.reshape(stack_shape), result.reshape(stack_shape))
     return result if result.ndim == array.ndim else result.reshape(array.shape)
 
 
+def _mended(method: Method, a: np.ndarray, result: np.ndarray) -> np.ndarray:
+    """Give NaN to the members that are not finite, and a second attempt to those that overflow."""
+    is_finite = np.isfinite(a).all(axis=(1, 2))
+    result[~is_finite] = np.nan
+    overflowed = is_finite & ~np.isfinite(result).all(axis=(1, 2))
+    if overflowed.any():
+        result[overflowed] = evaluate(method, a[overflowed], overflows=True)
+        warnings.warn(f"overflow encountered in {method.name}", RuntimeWarning, stacklevel=5)
+    return result
+
+
 def _multiply_past_overflow(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """A product in which 0·∞ is 0, so that an overflow spoils only the entries that it reaches."""
+    """Return x @ y with 0·∞ = 0, so that an overflow spoils only the entries that it reaches."""
+
+    def meet(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+        return left.astype(np.float32) @ right.astype(np.float32) > 0  # BLAS has no booleans
+
     result = np.nan_to_num(x) @ np.nan_to_num(y)
-    lost_x, used_x, lost_y, used_y = (
-        mask.astype(np.float32) for z in (x, y) for mask in (~np.isfinite(z), z != 0)
-    )
-    result[lost_x @ used_y + used_x @ lost_y > 0] *= np.inf
+    result[meet(~np.isfinite(x), y != 0) | meet(x != 0, ~np.isfinite(y))] *= np.inf
     return result
 
 
 def evaluate(method: Method, a: np.ndarray, overflows: bool = False) -> np.ndarray:
-    """The function for a matrix, or for each in a stack (k, n, n) as if it were alone."""
+    """Return the function of a matrix, or of each in a stack (k, n, n) as if it were alone.
+
+    A stack is split by structure, and then by level, until each part makes one `Task`.
+    """
     n = a.shape[-1]
     if n == 1:
         return np.where(np.isfinite(a), method.scalar(a), np.nan)
     if n <= WIDENED_UP_TO and a.dtype.char in _DOUBLE:
-        return evaluate(method, a.astype(_DOUBLE[a.dtype.char]), overflows).astype(a.dtype)
-    return by_structure(partial(_evaluate_kind, method, overflows), a)
+        return _evaluate_wider(method, a, overflows)
+    return by_structure(partial(_evaluate_by_level, method, overflows), a)
 
 
-def _evaluate_kind(
+def _evaluate_wider(method: Method, a: np.ndarray, overflows: bool) -> np.ndarray:
+    return evaluate(method, a.astype(_WIDER[a.dtype.char]), overflows).astype(a.dtype)
+
+
+def _evaluate_by_level(
     method: Method, overflows: bool, a: np.ndarray, structure: Structure
 ) -> np.ndarray:
-    levels, square = ladder(method.series, a.dtype), product(a, a, structure)
+    """Return the function of matrices that have one structure."""
+    levels = ladder(method.series, a.dtype)
+    square = product(a, a, structure)
     level = levels.level(square)
-    cancels = structure not in _NEVER_WIDENED and _may_cancel(a, levels, level)
+    cancels = False if structure in _NEVER_WIDENED else _may_cancel(a, levels, level)
     if a.ndim == 2:
         return _evaluate_alike(method, a, square, level, cancels, structure, overflows)
-    result, keys = np.empty(a.shape, a.dtype), 2 * level + cancels
-    for key in np.flatnonzero(np.bincount(keys)).tolist():
-        group = np.flatnonzero(keys == key)
-        alike = key // 2, bool(key & 1), structure, overflows
-        if len(group) == len(a):
-            return _evaluate_alike(method, a, square, *alike)
-        result[group] = _evaluate_alike(method, a.take(group, 0), square.take(group, 0), *alike)
+
+    result = np.empty(a.shape, a.dtype)
+    for members, its_level, it_cancels in _groups(level, cancels):
+        if len(members) == len(a):
+            return _evaluate_alike(method, a, square, its_level, it_cancels, structure, overflows)
+        matrices = a.take(members, 0)
+        squares = square.take(members, 0)
+        result[members] = _evaluate_alike(
+            method, matrices, squares, its_level, it_cancels, structure, overflows
+        )
     return result
 
 
-def _may_cancel(a: np.ndarray, levels: Ladder, level: Any) -> Any:
-    """Whether A is so far from normal that it should be done in wider numbers."""
+def _groups(level: np.ndarray, cancels: PerMatrix) -> Iterator[tuple[np.ndarray, int, bool]]:
+    """Yield the indices of the members that agree in both, and what they agree in."""
+    keys = 2 * level + cancels  # one integer for both, so that they can be counted and not sorted
+    for key in np.flatnonzero(np.bincount(keys)).tolist():
+        yield np.flatnonzero(keys == key), key // 2, key % 2 == 1
+
+
+def _may_cancel(a: np.ndarray, levels: Ladder, level: PerMatrix) -> PerMatrix:
+    """Return whether A is so far from normal that it should be done in wider numbers.
+
+    Its level shows how fast its powers grow. A normal matrix of its norm would need a higher one.
+    """
     n = a.shape[-1]
-    if a.dtype.char not in ("fFdD" if n <= WIDENED_UP_TO else "fF"):
+    can_widen = a.dtype.char in "fF" or (a.dtype.char in "dD" and n <= WIDENED_UP_TO)
+    if not can_widen:
         return False
     norm = frobenius(a) / (FAR_FROM_NORMAL * math.sqrt(n))
-    large = norm > 1
-    return large if large is False else large & (levels.reach.searchsorted(norm) > level)
+    if a.ndim == 2 and norm <= 1:  # as most are, which saves the search
+        return False
+    return (norm > 1) & (levels.reach.searchsorted(norm) > level)
 
 
 def _evaluate_alike(
@@ -157,25 +193,32 @@ def _evaluate_alike(
     structure: Structure,
     overflows: bool,
 ) -> np.ndarray:
-    levels, base = ladder(method.series, a.dtype), method.series.base
+    """Return the function of matrices that have one structure and one level."""
+    series = method.series
+    levels = ladder(series, a.dtype)
     if level == len(levels.reach):  # A² is out of range
         if a.ndim > 2:
             return np.array([evaluate(method, matrix, overflows) for matrix in a])
         if not np.isfinite(a).all():
             return np.full_like(a, np.nan)
-        square, level = None, _huge_level(a, levels)
+        square = None
+        level = _huge_level(a, levels)
     if cancels and a.dtype.char in _WIDER:
-        return evaluate(method, a.astype(_WIDER[a.dtype.char]), overflows).astype(a.dtype)
-    row = min(level, levels.top)
-    scale, steps = method.series.scale * base ** (row - level), level - row
+        return _evaluate_wider(method, a, overflows)
+
+    rung = min(level, levels.top)
+    steps = level - rung
+    program = levels.programs[rung]
+    scale = series.scale * series.base**-steps
     needs_pairs = cancels and not overflows  # pairs would turn an infinity into NaN
-    program = levels.programs[row]
     return method.finish(Task(a, square, program, scale, steps, structure, overflows, needs_pairs))
 
 
 def _huge_level(a: np.ndarray, levels: Ladder) -> int:
-    """The level of a matrix whose square overflows: scale it just enough, and go on from there."""
-    base, largest = levels.series.base, float(max(abs(a.real).max(), abs(a.imag).max()))
+    """Return the level of a matrix whose square overflows, from that of a smaller multiple."""
+    base = levels.series.base
+    largest = float(max(abs(a.real).max(), abs(a.imag).max()))
+    # With no entry past this, the square is well within the range of the type, and of a double.
     room = 2.0 ** (min(np.finfo(a.dtype).maxexp, 1024) // 2 - 16) / len(a)
     steps = max(math.ceil(math.log(largest / room, base)), 0)
     scaled = a * base**-steps

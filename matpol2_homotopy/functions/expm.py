@@ -13,7 +13,7 @@ from .tables import TabledSeries, read_table
 
 
 def expm(A: Any) -> np.ndarray:
-    """The matrix exponential e^A: a drop-in for `scipy.linalg.expm`.
+    """Return the matrix exponential e^A: a drop-in for `scipy.linalg.expm`.
 
     It takes two to five matrix products, one more for each doubling of the norm past 2, and no
     linear solve. The truncation is no worse than a relative change in A of the unit roundoff.
@@ -51,33 +51,36 @@ def expm(A: Any) -> np.ndarray:
 
 
 def _finish(task: Task) -> np.ndarray:
+    """Run the scheme, which gives e^X − I for the scaled matrix X, and square back."""
     if task.needs_pairs:
         last_rung = read_table(EXP.series.name)[-1]
         return exponential_in_pairs(task.matrix * task.scale, last_rung, task.steps)
-    excess = task.program(task.matrix, task.square, task.scale, task.structure)  # e^X − I
+    excess = task.program(task.matrix, task.square, task.scale, task.structure)
     if task.structure in TRIANGULAR:
         return _square_triangular(excess, task)
     return _square(excess, task.steps, task)
 
 
 def _square(x: np.ndarray, times: int, task: Task) -> np.ndarray:
-    """(I + x)^(2^times), with the I kept apart while x is small."""
+    """Return (I + x)^(2^times), with the I kept apart while the diagonal of x is small."""
     while times:
-        # NumPy is slow to reduce along a short last axis.
-        small = np.abs(diagonal(x).T, order="C").max(axis=0) <= 0.5
-        if x.ndim > 2 and small.any() != small.all():
-            held = _square(x[small], times, task)
+        # The copy is transposed, since NumPy is slow to reduce along a short last axis.
+        is_small = np.abs(diagonal(x).T, order="C").max(axis=0) <= 0.5
+        if x.ndim > 2 and is_small.any() and not is_small.all():
+            of_small = _square(x[is_small], times, task)
             x = _square_plainly(x, times, task)
-            x[small] = held
+            x[is_small] = of_small
             return x
-        if not (small[0] if x.ndim > 2 else small):
+        all_are_small = is_small[0] if x.ndim > 2 else is_small
+        if not all_are_small:
             break
-        x = squared(InPlace(task.multiply), x, 2)
+        x = squared(InPlace(task.multiply), x, held=2)
         times -= 1
     return _square_plainly(x, times, task)
 
 
 def _square_plainly(x: np.ndarray, times: int, task: Task) -> np.ndarray:
+    """Return (I + x)^(2^times), with the I added at once."""
     diagonal(x)[...] += 1.0
     for _ in range(times):
         x = task.multiply(x, x)
@@ -85,35 +88,45 @@ def _square_plainly(x: np.ndarray, times: int, task: Task) -> np.ndarray:
 
 
 def _square_triangular(x: np.ndarray, task: Task) -> np.ndarray:
-    """Each square takes its three middle diagonals from closed forms (Al-Mohy and Higham 2009)."""
-    a, wide = task.matrix, np.promote_types(x.dtype, float)
-    z = diagonal(a).astype(wide) * task.scale
+    """Return e^A, with the three middle diagonals of each square from their closed forms.
+
+    That is the method of Al-Mohy and Higham (2009). It also puts in the I that x lacks.
+    """
+    wide = np.promote_types(x.dtype, float)
+    z = diagonal(task.matrix).astype(wide) * task.scale
     if not task.steps:
         diagonal(x)[...] = np.exp(z)
         return x
-    # All steps at once, along a new first axis.
+
+    # The closed forms of all steps are found at once, along a new first axis.
     doublings = np.arange(task.steps + 1).reshape(-1, *[1] * z.ndim)
     z = _doubled(z, doublings)
-    # The divided difference of exp, taken from the larger end so that nothing overflows early.
-    ends = z[..., :-1], z[..., 1:]
-    swap = ends[1].real > ends[0].real
-    top = np.where(swap, ends[1], ends[0])
-    gap = np.where(swap, *ends) - top
-    slope = np.exp(top) * np.where(gap == 0, 1, np.expm1(gap) / gap)
+    slope = _divided_differences(z[..., :-1], z[..., 1:])
     bands = {0: np.exp(z)}
     for offset in 1, -1:
-        if (beside := diagonal(a, offset)).any():
+        beside = diagonal(task.matrix, offset)
+        if beside.any():
             beside = _doubled(beside.astype(wide) * task.scale, doublings)
             bands[offset] = np.where(beside == 0, 0, beside * slope)
+
     for step in range(task.steps + 1):
-        x = task.multiply(x, x) if step else x
+        if step > 0:
+            x = task.multiply(x, x)
         for offset, values in bands.items():
             diagonal(x, offset)[...] = values[step]
     return x
 
 
+def _divided_differences(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """Return (e^a − e^b)/(a − b). Each starts from its larger end, so nothing overflows early."""
+    rises = b.real > a.real
+    top = np.where(rises, b, a)
+    gap = np.where(rises, a, b) - top
+    return np.exp(top) * np.where(gap == 0, 1, np.expm1(gap) / gap)
+
+
 def _doubled(z: np.ndarray, times: np.ndarray) -> np.ndarray:
-    """In two factors, since 2^times itself may overflow."""
+    """Return z·2^times. It takes two factors, since 2^times itself may overflow."""
     return z * 2.0 ** (times // 2) * 2.0 ** (times - times // 2)
 
 

@@ -2,31 +2,36 @@
 
 import operator
 from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
 from ..programs.arrays import diagonal
+
+#: An element of a ring: a matrix, a stack or a jet, of any library.
+Matrix: TypeAlias = Any
+#: A number, or an array of them that broadcasts against a `Matrix`.
+Weight: TypeAlias = Any
 
 
 class MatrixRing(Protocol):
     """What the identities need of matrices, besides sums and multiples."""
 
     @property
-    def multiply(self) -> Callable[[Any, Any], Any]:
-        """The product of two functions of one matrix."""
+    def multiply(self) -> Callable[[Matrix, Matrix], Matrix]:
+        """The function that multiplies two functions of one matrix."""
 
-    def added(self, total: Any, weight: Any, x: Any) -> Any:
-        """total + weight·x. It may use up both."""
+    def added(self, total: Matrix, weight: Weight, x: Matrix) -> Matrix:
+        """Return total + weight·x. It may use up both."""
 
-    def shifted(self, x: Any, amount: Any) -> Any:
-        """x + amount·I. It may use up x."""
+    def shifted(self, x: Matrix, amount: Weight) -> Matrix:
+        """Return x + amount·I. It may use up x."""
 
 
 class InPlace(NamedTuple):
     """The ring of NumPy's arrays, which uses up what it may."""
 
-    multiply: Callable[[Any, Any], np.ndarray] = operator.matmul
+    multiply: Callable[[np.ndarray, np.ndarray], np.ndarray] = operator.matmul
 
     def added(self, total: np.ndarray, weight: float, x: np.ndarray) -> np.ndarray:
         x *= weight
@@ -38,45 +43,48 @@ class InPlace(NamedTuple):
         return x
 
 
-def squared(ring: MatrixRing, x: Any, held: Any) -> Any:
-    """(D + x)² − D, for a diagonal D of zeros and ones; `held` is dᵢ + dⱼ, which is 2 for D = I.
+def squared(ring: MatrixRing, x: Matrix, held: Weight) -> Matrix:
+    """Return (D + x)² − D, for a diagonal D of zeros and ones. It may use up x.
 
-    While x is small its I is kept apart: adding it would round away what the squarings amplify.
-    It may use up x.
+    `held` is dᵢ + dⱼ, which is 2 for D = I. While x is small its I is kept apart, since adding it
+    would round away what the squarings amplify.
     """
     return ring.added(ring.multiply(x, x), held, x)
 
 
-def tripling_factor(ring: MatrixRing, sine: Any) -> Any:
-    """sin 3X / sin X, from sin X."""
+def tripling_factor(ring: MatrixRing, sine: Matrix) -> Matrix:
+    """Return sin 3X / sin X, from sin X."""
     return _less_square(ring, 3, 4, sine)
 
 
-def doubled_cosine(ring: MatrixRing, sine: Any) -> Any:
-    """cos 2X, from sin X."""
+def doubled_cosine(ring: MatrixRing, sine: Matrix) -> Matrix:
+    """Return cos 2X, from sin X."""
     return _less_square(ring, 1, 2, sine)
 
 
-def _less_square(ring: MatrixRing, constant: int, weight: int, x: Any) -> Any:
+def _less_square(ring: MatrixRing, constant: int, weight: int, x: Matrix) -> Matrix:
+    """Return constant·I − weight·x²."""
     square = ring.multiply(x, x)
     square *= -weight
     return ring.shifted(square, constant)
 
 
-def from_exponentials(plus: Any, minus: Any, cosine: bool) -> Any:
-    """cos X or sin X, from e^(iX) and e^(−iX)."""
-    return (plus + minus) / 2 if cosine else (plus - minus) / 2j
+def from_exponentials(plus: Matrix, minus: Matrix, cosine: bool) -> Matrix:
+    """Return cos X or sin X, from e^(iX) and e^(−iX)."""
+    if cosine:
+        return (plus + minus) / 2
+    return (plus - minus) / 2j
 
 
-def sinh_squared(ring: MatrixRing, m: Any, inverse: Any) -> Any:
-    """sinh²(½ log M), the argument of the logarithm's series."""
+def sinh_squared(ring: MatrixRing, m: Matrix, inverse: Matrix) -> Matrix:
+    """Return sinh²(½ log M), the argument of the logarithm's series."""
     u = ring.shifted(m + inverse, -2)
     u /= 4
     return u
 
 
-def sinh_near_identity(ring: MatrixRing, excess: Any, inverse: Any) -> Any:
-    """sinh log M, from M − I. It is (M − M⁻¹)/2, which cancels near I."""
+def sinh_near_identity(ring: MatrixRing, excess: Matrix, inverse: Matrix) -> Matrix:
+    """Return sinh log M from `excess` = M − I, since (M − M⁻¹)/2 would cancel near I."""
     total = ring.multiply(excess, inverse)
     total += excess
     total /= 2

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..programs.arrays import frobenius, precision_of
+from ..programs.arrays import PerMatrix, frobenius, precision_of
 from ..programs.dense import DenseProgram
-from ..programs.program import Program, Step, Term
+from ..programs.program import Combination, Program, Step, Term
 from .norms import EXACT_UP_TO, power_bound
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ class Rung(NamedTuple):
     """One scheme of a table."""
 
     program: Program
-    #: As decimals.
+    #: Its weights, as decimals.
     weights: list[str]
     #: The degree up to which it agrees with the function's series.
     order: int
@@ -32,23 +32,24 @@ class Rung(NamedTuple):
 
 
 def data_file(name: str) -> str:
-    """Where a function's table is kept."""
+    """Return the path of a function's table."""
     return os.path.join(os.path.dirname(__file__), "data", f"{name}.json")
 
 
 @cache
 def read_table(name: str) -> tuple[Rung, ...]:
-    """A function's schemes, the cheapest first."""
-
-    def program(steps: list[Any], size: int) -> Program:
-        made = (Step(x, *(tuple(Term(*t) for t in terms) for terms in rest)) for x, *rest in steps)
-        return Program(tuple(made), size)
-
+    """Return a function's schemes, the cheapest first."""
     with open(data_file(name), encoding="utf-8") as file:
-        return tuple(
-            Rung(program(x["steps"], len(x["weights"])), x["weights"], x["order"], x["theta"])
-            for x in json.load(file)
-        )
+        return tuple(map(_read_rung, json.load(file)))
+
+
+def _read_rung(entry: dict[str, Any]) -> Rung:
+    def combination(terms: list[Any]) -> Combination:
+        return tuple(Term(node, slot) for node, slot in terms)
+
+    steps = tuple(Step(name, *map(combination, sides)) for name, *sides in entry["steps"])
+    program = Program(steps, len(entry["weights"]))
+    return Rung(program, entry["weights"], entry["order"], entry["theta"])
 
 
 class TabledSeries(NamedTuple):
@@ -66,42 +67,68 @@ class TabledSeries(NamedTuple):
 
 
 class Ladder:
-    """Levels of effort for one type of array: each scheme in turn, then the last with scaling."""
+    """Levels of effort for one type of array: each scheme in turn, then the last with scaling.
+
+    Examples
+    --------
+    The exponential has four schemes in double precision. A matrix of norm 8 takes the last of them
+    and two squarings:
+
+    >>> levels = Ladder(TabledSeries("expm", stride=2), np.dtype(float))
+    >>> levels.top, levels.reach[:6].round(2).tolist()
+    (3, [0.0, 0.05, 0.68, 2.35, 4.7, 9.4])
+    >>> levels.level(np.diag([8.0, 0.0]) ** 2)
+    5
+    """
 
     def __init__(self, series: TabledSeries, dtype: np.dtype) -> None:
-        precision, real = precision_of(dtype), np.finfo(dtype).dtype
-        rows = [row for row in read_table(series.name) if precision in row.theta]
+        precision = precision_of(dtype)
+        real = np.finfo(dtype).dtype
+        rungs = [rung for rung in read_table(series.name) if precision in rung.theta]
         self.series = series
-        self.programs = [DenseProgram(x.program, np.array(x.weights).astype(real)) for x in rows]
+        self.programs = [
+            DenseProgram(rung.program, np.array(rung.weights).astype(real)) for rung in rungs
+        ]
         #: The level of the last scheme with no scaling.
-        self.top = len(rows) - 1
-        thetas = [row.theta[precision] / series.scale for row in rows]
+        self.top = len(rungs) - 1
+
+        thetas = [rung.theta[precision] / series.scale for rung in rungs]
         while thetas[-1] < 1e300 ** (1 / series.stride):
             thetas.append(thetas[-1] * series.base)
         #: The norm that each level reaches. One level more stands for a norm that is not finite.
         self.reach = np.array(thetas)
-        # A bound on the powers from the k-th on is no use to a scheme whose error starts sooner.
-        starts = [(row.order + 1) // series.stride for row in rows]
-        self._limits = dict.fromkeys((1, 2, series.first), self.reach**series.stride)
-        for k, limits in self._limits.items():
-            limits[: sum(start < k for start in starts)] = -1
 
-    def level(self, powers: np.ndarray) -> Any:
-        """The lowest level that is accurate, given M; for a stack, one for each matrix.
+        #: For some k, what each level allows a bound on the powers of M from the k-th on.
+        self._limits = {}
+        limits = self.reach**series.stride
+        for k in 1, 2, series.first:
+            # Such a bound is no use to a scheme whose error starts with a lower power.
+            too_short = sum(1 for rung in rungs if (rung.order + 1) // series.stride < series.first)
+            self._limits[k] = np.r_[np.full(too_short, -1.0), limits[too_short:]]
+
+    def level(self, powers: np.ndarray) -> PerMatrix:
+        """Return the lowest level that is accurate, given M = A^stride.
 
         ‖M‖ can be far above the rate at which the powers of M grow. That rate costs two products
         for a small matrix, and so is found only where it may save as many.
         """
-        small = powers.shape[-1] <= EXACT_UP_TO
-        first, enough = (2, self.top + 2) if small else (self.series.first, 0)
+        if powers.shape[-1] <= EXACT_UP_TO:
+            first = 2
+            low_enough = self.top + 2
+        else:
+            first = self.series.first
+            low_enough = 0
         level = self._limits[1].searchsorted(frobenius(powers))
         if powers.ndim == 2:
-            return int(level if level <= enough else min(level, self._refined(powers, first)))
-        if (high := level > enough).any():
-            level[high] = np.minimum(level[high], self._refined(powers[high], first))
+            if level > low_enough:
+                level = min(level, self._level_by_growth(powers, first))
+            return int(level)
+        high = level > low_enough
+        if high.any():
+            level[high] = np.minimum(level[high], self._level_by_growth(powers[high], first))
         return level
 
-    def _refined(self, powers: np.ndarray, first: int) -> Any:
+    def _level_by_growth(self, powers: np.ndarray, first: int) -> PerMatrix:
         return self._limits[first].searchsorted(power_bound(powers, first))
 
 

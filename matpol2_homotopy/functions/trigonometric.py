@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..programs.arrays import diagonal, frobenius
+from ..programs.arrays import PerMatrix, diagonal, frobenius
 from ..programs.products import HERMITIAN, TRIANGULAR
 from .driver import Method, Task, apply, evaluate
 from .expm import EXP
@@ -22,14 +22,15 @@ from .tables import TabledSeries
 # A tripling magnifies errors threefold, as the problem itself does, but ninefold where the sine is
 # near ±1. So e^(iA), at three times the cost, takes over after so many steps: few for a small
 # matrix, and for a large one enough for a 2-norm of 100. The cosine's last step counts as one.
-MAX_STEPS_SMALL, _MAX_STEPS_LARGE = 2, 4
+MAX_STEPS_SMALL = 2
+_MAX_STEPS_LARGE = 4
 # It also takes over if the steps are found to have lost this factor, as when eigenvalues cluster
 # at such a point. Eigenvalues spread over [−100, 100] show up to 9.
 _MAX_LOSS = 12
 
 
 def sinm(A: Any) -> np.ndarray:
-    """The matrix sine: a drop-in for `scipy.linalg.sinm`.
+    """Return the matrix sine: a drop-in for `scipy.linalg.sinm`.
 
     It takes three to six matrix products, and two more for each tripling of the norm past 2.9.
     Where those would lose accuracy, as at norms in the hundreds, it comes from e^(iA) instead.
@@ -66,7 +67,7 @@ def sinm(A: Any) -> np.ndarray:
 
 
 def cosm(A: Any) -> np.ndarray:
-    """The matrix cosine: a drop-in for `scipy.linalg.cosm`.
+    """Return the matrix cosine: a drop-in for `scipy.linalg.cosm`.
 
     It takes one product more than `sinm` does for A/2.
 
@@ -102,54 +103,75 @@ def cosm(A: Any) -> np.ndarray:
 
 
 def _finish(task: Task, cosine: bool) -> np.ndarray:
-    small = task.matrix.shape[-1] <= EXACT_UP_TO
-    if task.needs_pairs or task.steps + cosine > (MAX_STEPS_SMALL if small else _MAX_STEPS_LARGE):
+    """Return the sine or the cosine by triplings if those are accurate, and else from e^(iA)."""
+    steps = task.steps + 1 if cosine else task.steps
+    most_steps = MAX_STEPS_SMALL if task.matrix.shape[-1] <= EXACT_UP_TO else _MAX_STEPS_LARGE
+    if steps > most_steps or task.needs_pairs:
         return _from_exponentials(task.matrix, task, cosine)
     x, loss = _sine(task)
     if cosine:
         x = doubled_cosine(InPlace(task.multiply), x)
         _set_bands(x, task, 2 * 3**task.steps, cosine=True)
-    if np.any(lost := loss > _MAX_LOSS):
+    lost = loss > _MAX_LOSS
+    if np.any(lost):
         x[lost] = _from_exponentials(task.matrix[lost], task, cosine)
     return x
 
 
-def _sine(task: Task) -> tuple[np.ndarray, Any]:
-    """The sine, and about how many times more the triplings magnify errors than they must."""
+def _sine(task: Task) -> tuple[np.ndarray, PerMatrix]:
+    """Return the sine, and about how many times more the triplings magnify errors than they must.
+
+    For that estimate, some columns stand for a rounding error, and follow each step's derivative.
+    """
     x = task.program(task.matrix, task.square, task.scale, task.structure)
     _set_bands(x, task, 1)
     if not task.steps:
         return x, 1
-    errors = start = probes(x)
-    unit, size, cancellation = math.sqrt(x.shape[-1]), frobenius(x), 1
+
+    rounding = probes(x)
+    errors = rounding
+    norm_of_identity = math.sqrt(x.shape[-1])
+    size = frobenius(x)
+    cancellation = 1
     for step in range(1, task.steps + 1):
         factor = tripling_factor(InPlace(task.multiply), x)
         x = task.multiply(x, factor)
         _set_bands(x, task, 3**step)
         # The derivative of 3s − 4s³ is 3·(1 − 4s²), and each step adds an error of its own.
-        errors = factor @ errors - 2 * errors + start / 3**step
+        errors = factor @ errors - 2 * errors + rounding / 3**step
         # Far from normal, a product can be much smaller than its factors, unlike its errors.
-        before, size = size, np.maximum(frobenius(x), unit)
-        cancellation = np.maximum(cancellation, before / size * frobenius(factor) / unit)
+        before = size
+        size = np.maximum(frobenius(x), norm_of_identity)
+        cancellation = np.maximum(
+            cancellation, before / size * frobenius(factor) / norm_of_identity
+        )
     return x, np.maximum(frobenius(errors) / size, cancellation)
 
 
 def _set_bands(x: np.ndarray, task: Task, multiple: int, cosine: bool = False) -> None:
-    """For a triangular matrix, set the three middle diagonals from their closed forms."""
+    """Set the three middle diagonals of x from their closed forms, if A is triangular.
+
+    x is the sine or the cosine of this multiple of the scheme's argument.
+    """
     if task.structure not in TRIANGULAR:
         return
-    scale, wide = multiple / round(1 / task.scale), np.promote_types(x.dtype, float)
+    scale = multiple / round(1 / task.scale)  # so that it is exactly 1 in the end
+    wide = np.promote_types(x.dtype, float)
     z = diagonal(task.matrix).astype(wide) * scale
     diagonal(x)[...] = np.cos(z) if cosine else np.sin(z)
-    middle, half = (z[..., 1:] + z[..., :-1]) / 2, np.diff(z) / 2
+
+    # The divided differences are taken as products, which do not cancel.
+    middle = (z[..., 1:] + z[..., :-1]) / 2
+    half_gap = np.diff(z) / 2
     slope = -np.sin(middle) if cosine else np.cos(middle)
-    slope *= np.where(half == 0, 1, np.sin(half) / half)
+    slope *= np.where(half_gap == 0, 1, np.sin(half_gap) / half_gap)
     for offset in 1, -1:
         beside = diagonal(task.matrix, offset).astype(wide) * scale
         diagonal(x, offset)[...] = np.where(beside == 0, 0, beside * slope)
 
 
 def _from_exponentials(a: np.ndarray, task: Task, cosine: bool) -> np.ndarray:
+    """Return the sine or the cosine of some of a task's matrices, from e^(iA)."""
     plus = evaluate(EXP, 1j * a, task.overflows)
     if a.dtype.kind == "f":
         return (plus.real if cosine else plus.imag).copy()

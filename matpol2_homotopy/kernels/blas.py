@@ -42,7 +42,7 @@ def _dgemm_by_numpy(*arguments: Any) -> None:
     n = ctypes.c_int64.from_address(n_address).value
     beta = ctypes.c_double.from_address(beta_address).value
     x, y, z = (
-        np.frombuffer((ctypes.c_double * (n * n)).from_address(address)).reshape(n, n)
+        np.ctypeslib.as_array((ctypes.c_double * n * n).from_address(address))
         for address in (x_address, y_address, z_address)
     )
     with np.errstate(all="ignore"):

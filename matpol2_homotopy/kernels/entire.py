@@ -16,19 +16,19 @@ from ..functions.expm import EXP
 from ..functions.identities import from_exponentials
 from ..functions.trigonometric import COS, SIN
 from ..programs.arrays import frobenius
-from .jets import TOLERANCE, Target, exponentials, sines
+from .jets import TOLERANCE, ResultPrecision, exponentials, sines
 from .scaling import rungs_of
 
 _SERIES = {method.name: method.series for method in (EXP, COS, SIN)}
-#: For each type, the order past which a library's own products gain more than its overhead costs.
-_LARGEST_ORDER = dict.fromkeys(map(np.dtype, "fdFD"), 128)
+# Past this order, a library's products in single precision gain more than its overhead costs.
+_LARGEST_ORDER = 128
 _DOUBLE = np.dtype(float)
 _NO_TANGENTS = np.empty(0)
 # Two wrong results may agree by chance.
 _ATTEMPTS = 3
 
 
-class _Outcome(NamedTuple):
+class _Computed(NamedTuple):
     """A function at a stack (count, n, n), in double precision."""
 
     values: np.ndarray
@@ -39,7 +39,7 @@ class _Outcome(NamedTuple):
     #: At least the largest of them. It spares most calls a look at the others.
     largest_error: float
 
-    def put(self, members: np.ndarray, other: "_Outcome") -> None:
+    def put(self, members: np.ndarray, other: "_Computed") -> None:
         """Replace some members by those of another outcome."""
         self.values[members] = other.values
         self.errors[members] = other.errors
@@ -71,7 +71,8 @@ class _Job(NamedTuple):
 
 def takes(name: str, n: int, dtype: np.dtype, directions: int) -> bool:
     """Return whether `derivative` has this function, and is the faster way at this order."""
-    return COMPILES and name in _SERIES and directions <= 1 and n <= _LARGEST_ORDER.get(dtype, -1)
+    is_known = name in _SERIES and dtype.char in "fdFD" and directions <= 1
+    return COMPILES and is_known and n <= _LARGEST_ORDER
 
 
 @np.errstate(all="ignore")
@@ -91,7 +92,7 @@ def derivative(a: np.ndarray, *directions: np.ndarray, name: str) -> np.ndarray:
     return result.astype(a.dtype, copy=False).reshape(a.shape)
 
 
-def _settled(job: _Job) -> _Outcome:
+def _settled(job: _Job) -> _Computed:
     """Return the outcome, after a second look at each member with half of its digits in doubt."""
     outcome = _attempt(job)
     in_doubt = _in_doubt(job, outcome)
@@ -110,7 +111,7 @@ def _settled(job: _Job) -> _Outcome:
     return outcome
 
 
-def _in_doubt(job: _Job, outcome: _Outcome) -> np.ndarray | None:
+def _in_doubt(job: _Job, outcome: _Computed) -> np.ndarray | None:
     """Return the indices of the members whose estimate leaves half of the digits open, if any."""
     allowed = math.sqrt(_target(job.name, job.accuracy, job.result).roundoff)
     if outcome.largest_error <= allowed:
@@ -131,7 +132,7 @@ def _is_confirmed(job: _Job, values: np.ndarray) -> np.ndarray:
     return agrees
 
 
-def _attempt(job: _Job) -> _Outcome:
+def _attempt(job: _Job) -> _Computed:
     """Compute the function once. A sine or cosine comes from e^(iA) where its own series fails."""
     outcome = _run_kernel(job)
     if job.name == "expm":
@@ -143,7 +144,7 @@ def _attempt(job: _Job) -> _Outcome:
     return outcome._replace(largest_error=outcome.errors.max())
 
 
-def _by_exponentials(job: _Job) -> _Outcome:
+def _by_exponentials(job: _Job) -> _Computed:
     is_cosine = job.name == "cosm"
     plus = _run_kernel(job.exponential_of(1j))
     if job.matrices.dtype.kind == "f":
@@ -156,12 +157,12 @@ def _by_exponentials(job: _Job) -> _Outcome:
     tangents = None
     if plus.tangents is not None:
         tangents = from_exponentials(plus.tangents, minus.tangents, is_cosine)
-    return _Outcome(
+    return _Computed(
         values, tangents, plus.errors + minus.errors, plus.largest_error + minus.largest_error
     )
 
 
-def _run_kernel(job: _Job) -> _Outcome:
+def _run_kernel(job: _Job) -> _Computed:
     count, n, _ = job.matrices.shape
     working, parts = (complex, 2) if job.matrices.dtype.kind == "c" else (float, 1)
     values = job.matrices.astype(working, "C")
@@ -175,10 +176,10 @@ def _run_kernel(job: _Job) -> _Outcome:
         largest = exponentials(flat_values, flat_tangents, errors, n, parts, target)
     else:
         largest = sines(flat_values, flat_tangents, errors, n, parts, target, job.name == "cosm")
-    return _Outcome(values, tangents, errors, largest)
+    return _Computed(values, tangents, errors, largest)
 
 
 @cache
-def _target(name: str, accuracy: np.dtype, result: np.dtype) -> Target:
+def _target(name: str, accuracy: np.dtype, result: np.dtype) -> ResultPrecision:
     roundoff = float(np.finfo(accuracy).eps) / 2
-    return Target(rungs_of(_SERIES[name], accuracy), roundoff, float(np.finfo(result).max))
+    return ResultPrecision(rungs_of(_SERIES[name], accuracy), roundoff, float(np.finfo(result).max))

@@ -162,9 +162,11 @@ def _set_entry(frame: Frame, x: int, i: int, j: int, lane: int, value: complex) 
 def _divided_difference(a: complex, exp_a: complex, b: complex, exp_b: complex) -> complex:
     """Return (e^a − e^b)/(a − b). It starts from the larger end, so nothing overflows early."""
     if a.real > b.real:
-        start, gap = exp_a, b - a
+        start = exp_a
+        gap = b - a
     else:
-        start, gap = exp_b, a - b
+        start = exp_b
+        gap = a - b
     if not gap:
         return start
     change = complex(math.expm1(gap.real))  # e^gap − 1

@@ -57,7 +57,7 @@ _MAX_SHRINKS = 4
 _OWN_PLACES = 2
 
 
-class Target(NamedTuple):
+class ResultPrecision(NamedTuple):
     """The precision that a result is for. The arithmetic is double in any case."""
 
     #: The schemes of the function's series in that precision.
@@ -70,7 +70,12 @@ class Target(NamedTuple):
 
 @jit(nogil=True, error_model="numpy")
 def exponentials(
-    values: np.ndarray, tangents: np.ndarray, errors: np.ndarray, n: int, parts: int, target: Target
+    values: np.ndarray,
+    tangents: np.ndarray,
+    errors: np.ndarray,
+    n: int,
+    parts: int,
+    target: ResultPrecision,
 ) -> float:
     """Replace each matrix by its exponential, or by NaN if that overflows or is sure to be lost."""
     rungs = target.rungs
@@ -99,7 +104,7 @@ def sines(
     errors: np.ndarray,
     n: int,
     parts: int,
-    target: Target,
+    target: ResultPrecision,
     cosine: bool,
 ) -> float:
     """Replace each matrix by its sine or cosine, or by NaN if that takes more than a few steps.
@@ -207,7 +212,7 @@ def _at_least_one(x: Vector) -> Vector:
 
 
 @inline
-def _first_errors(frame: Frame, target: Target, scale: Vector) -> tuple[Vector, Vector]:
+def _first_errors(frame: Frame, target: ResultPrecision, scale: Vector) -> tuple[Vector, Vector]:
     """Return the rounding error of a scheme at scale·A, and the truncation error of the result."""
     size = sqrt(sum_of_squares(frame, INPUT))
     # A normal matrix has ‖X‖ ≤ √n·ρ(X). Beyond that, its powers come from cancellation.

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arrays import diagonal
-from .passes import Operation, Pass, Product, lowered, merged, operations, places
+from .passes import APART, Operation, Pass, Product, lowered, merged, operations, places
 from .products import GENERAL, MIRRORED, Structure, product
 from .program import ARGUMENT, IDENTITY, Program
 
@@ -23,12 +23,10 @@ from .program import ARGUMENT, IDENTITY, Program
 _CHUNK = 2**13  # entries of each large matrix that are combined at a time
 _SMALL = 2**18  # entries in all the rows of a stack that is kept
 # BLAS rounds an entry by its place. With more entries, a member can pay for a call of its own.
-_APART = 2**10
+_SUMMED_TOGETHER_UP_TO = 2**10
 
-# Of products by one factor that may be mirrored. PS stays within it up to degree 81.
+# The most products by one factor that may be mirrored. PS stays within it up to degree 81.
 _LONGEST_RUN = 8
-
-_SQUARE = ARGUMENT, ARGUMENT
 
 
 class _NumericPass(NamedTuple):
@@ -39,29 +37,41 @@ class _NumericPass(NamedTuple):
     constants: np.ndarray
 
 
-def _table(operation: Pass, place: dict[str, int], dtype: np.dtype) -> _NumericPass:
-    """The identity is a row like any other if it has a place, and otherwise gives the constants."""
+def _in_numbers(operation: Pass, place: dict[str, int], dtype: np.dtype) -> _NumericPass:
+    """Return a pass's table. The identity is a row if it has a place, or else gives constants."""
     used = [place[node] for terms in operation.sums.values() for node in terms if node in place]
-    low, high = min(used, default=0), max(used, default=-1) + 1
-    table = np.zeros((len(operation.sums), high - low + 1), dtype)
-    for row, terms in zip(table, operation.sums.values(), strict=True):
+    start = min(used, default=0)
+    stop = max(used, default=-1) + 1
+    weights = np.zeros((len(operation.sums), stop - start), dtype)
+    constants = np.zeros(len(operation.sums), dtype)
+    for i, terms in enumerate(operation.sums.values()):
         for node, weight in terms.items():
-            row[place[node] - low if node in place else -1] = weight
-    return _NumericPass(slice(low, high), table[:, :-1].copy(), table[:, -1])
+            if node in place:
+                weights[i, place[node] - start] = weight
+            else:
+                constants[i] = weight
+    return _NumericPass(slice(start, stop), weights, constants)
 
 
 def _flat(stack: np.ndarray, dtype: np.dtype) -> np.ndarray:
-    """A row of numbers for each member. Real weights act on real and imaginary parts alike."""
+    """Return each node as a row of numbers. Real weights act on both complex parts alike."""
     return stack.reshape(len(stack), -1).view(dtype)
+
+
+def _squares_the_argument(operation: Operation) -> bool:
+    return isinstance(operation, Product) and operation.reads == {ARGUMENT}
 
 
 class DenseProgram:
     """A program compiled for weights of one floating-point type."""
 
     def __init__(self, program: Program, weights: np.ndarray) -> None:
-        self.dtype, self._steps = weights.dtype, program.steps
+        self.dtype = weights.dtype
         self.operations = operations(program, list(weights))
-        self._capacity = _SMALL // (1 + sum(len(x.writes) for x in self.operations))
+        self._steps = program.steps
+        nodes = 1 + sum(len(operation.writes) for operation in self.operations)
+        #: The most entries of an argument for which a work space is kept.
+        self._capacity = _SMALL // nodes
 
     def __call__(
         self,
@@ -70,30 +80,41 @@ class DenseProgram:
         scale: float = 1.0,
         structure: Structure = GENERAL,
     ) -> np.ndarray:
-        """The value at scale · matrix, for a matrix or a stack, as a new array.
+        """Return the value at scale · matrix, for a matrix or a stack, as a new array.
 
         A caller that has matrix² passes it as `square`, in C order, and gives it up as work space.
         """
         if not matrix.size:
             return matrix.copy()
         if matrix.size <= self._capacity:
-            return _bench(self, matrix.shape, matrix.dtype, get_ident()).run(matrix, square, scale)
-        n = matrix.shape[-1]
-        if n * n > self._capacity:
-            return self._run_large(matrix, square, scale, structure)
-        result, count = np.empty(matrix.shape, matrix.dtype), self._capacity // (n * n)
-        values, matrices = result.reshape(-1, n, n), matrix.reshape(-1, n, n)
-        for start in range(0, len(values), count):
-            part = slice(start, start + count)
-            squares = None if square is None else square.reshape(-1, n, n)[part]
-            values[part] = self(matrices[part], squares, scale)
-        return result
+            workspace = _workspace(self, matrix.shape, matrix.dtype, get_ident())
+            return workspace.run(matrix, square, scale)
+        if matrix.shape[-1] ** 2 <= self._capacity:
+            return self._run_in_batches(matrix, square, scale)
+        return self._run_large(matrix, square, scale, structure)
 
     def at(self, matrix: np.ndarray, structure: Structure) -> np.ndarray:
+        """Return the value at a matrix, with the arguments that `by_structure` passes."""
         return self(matrix, None, 1.0, structure)
+
+    def _run_in_batches(
+        self, stack: np.ndarray, square: np.ndarray | None, scale: float
+    ) -> np.ndarray:
+        """Return the value at a long stack of small matrices, as many at a time as are kept."""
+        n = stack.shape[-1]
+        count = self._capacity // (n * n)
+        matrices = stack.reshape(-1, n, n)
+        result = np.empty(stack.shape, stack.dtype)
+        values = result.reshape(-1, n, n)
+        for start in range(0, len(values), count):
+            batch = slice(start, start + count)
+            squares = None if square is None else square.reshape(-1, n, n)[batch]
+            values[batch] = self(matrices[batch], squares, scale)
+        return result
 
     @cached_property
     def _schedule(self) -> tuple[list[Operation], dict[str, int]]:
+        """The operations for a large matrix, and the buffer of each node."""
         listed = merged(self.operations)
         return listed, places(listed)
 
@@ -105,13 +126,17 @@ class DenseProgram:
         It builds up along a run of products by one factor, and soonest in a recurrence such as
         T_k = 2X·T_(k−1) − T_(k−2), where the errors of full products largely cancel.
         """
-        products = {step.name: x for step in self._steps if (x := lowered(step)[1])}
-        runs = Counter(node for x in products.values() for node in x.reads)
-        recurrences = sum(
-            products[x.right].reads == {x.left, step.addend[0].node}
-            for step in self._steps
-            if (x := products.get(step.name)) and x.right in products and len(step.addend) == 1
-        )
+        factors: dict[str, set[str]] = {}  # of each step that has a product
+        recurrences = 0
+        for step in self._steps:
+            own = lowered(step).product
+            if own is None:
+                continue
+            factors[step.name] = own.reads
+            # In a recurrence, the right factor was itself made of the left one and the addend.
+            if len(step.addend) == 1 and factors.get(own.right) == {own.left, step.addend[0].node}:
+                recurrences += 1
+        runs = Counter(node for nodes in factors.values() for node in nodes)
         return recurrences > 1 or max(runs.values(), default=0) > _LONGEST_RUN
 
     def _run_large(
@@ -121,33 +146,36 @@ class DenseProgram:
         if structure in MIRRORED and self._is_sensitive:
             structure = GENERAL
         stack = np.empty((max(place.values()) + 1, *matrix.shape), matrix.dtype)
-        buffers = [*stack, np.empty(matrix.shape, matrix.dtype) if square is None else square]
-        _scale(matrix, scale, stack[0])
+        buffers = dict(enumerate(stack))
+        buffers[APART] = np.empty(matrix.shape, matrix.dtype) if square is None else square
+        array = {node: buffers[index] for node, index in place.items()}
+
+        _copy_scaled(matrix, scale, array[ARGUMENT])
         for i, operation in enumerate(listed):
-            outputs = [buffers[place[node]] for node in operation.writes]
-            if square is not None and i == 0 and operation[1:] == _SQUARE:
-                _scale(square, scale * scale, *outputs)
+            outputs = [array[node] for node in operation.writes]
+            if square is not None and i == 0 and _squares_the_argument(operation):
+                _copy_scaled(square, scale * scale, outputs[0])
             elif isinstance(operation, Product):
-                left, right = buffers[place[operation.left]], buffers[place[operation.right]]
-                product(left, right, structure, outputs[0])
+                product(array[operation.left], array[operation.right], structure, outputs[0])
             elif operation.is_addition:
                 (terms,) = operation.sums.values()
-                left, right = (buffers[place[node]] for node in terms)
-                (np.subtract if -1 in terms.values() else np.add)(left, right, out=outputs[0])
+                combine = np.subtract if -1 in terms.values() else np.add
+                first, second = terms
+                combine(array[first], array[second], out=outputs[0])
             else:
-                _combine(_table(operation, place, self.dtype), stack, outputs)
-        return buffers[-1]
+                _run_pass(_in_numbers(operation, place, self.dtype), stack, outputs)
+        return buffers[APART]
 
 
-def _scale(source: np.ndarray, factor: float, target: np.ndarray) -> None:
+def _copy_scaled(source: np.ndarray, factor: float, target: np.ndarray) -> None:
     if factor == 1:
         target[...] = source
     else:
         np.multiply(source, factor, out=target)
 
 
-def _combine(table: _NumericPass, stack: np.ndarray, outputs: list[np.ndarray]) -> None:
-    """Chunk by chunk, so that an output may lie on a row that is read."""
+def _run_pass(table: _NumericPass, stack: np.ndarray, outputs: list[np.ndarray]) -> None:
+    """Form the outputs chunk by chunk, so that one may lie on a row that is read."""
     sources = _flat(stack, table.weights.dtype)[table.rows]
     targets = [output.reshape(-1).view(sources.dtype) for output in outputs]
     for start in range(0, len(targets[0]), _CHUNK):
@@ -159,47 +187,74 @@ def _combine(table: _NumericPass, stack: np.ndarray, outputs: list[np.ndarray]) 
             diagonal(output)[...] += constant
 
 
-class _Bench:
+class _BoundProduct(NamedTuple):
+    """An operation with its arrays. A pass is a product too, of its weights and the rows."""
+
+    multiply: Callable[..., Any]
+    left: np.ndarray
+    right: np.ndarray
+    output: np.ndarray
+
+
+class _Workspace:
     """A row for every node of a small matrix, I included, and each operation bound to its rows."""
 
     def __init__(self, program: DenseProgram, shape: tuple[int, ...], dtype: np.dtype) -> None:
         listed = program.operations
-        summed = {node for x in listed if isinstance(x, Pass) for node in x.reads}
-        # What passes read lies together at the top; what one pass writes lies together too.
-        groups = sorted((x.writes for x in listed), key=summed.isdisjoint)
-        nodes = [IDENTITY, ARGUMENT, *(node for group in groups for node in group)]
-        place = {node: row for row, node in enumerate(nodes)}
-        stack = np.zeros((len(nodes), *shape), dtype)
-        stack[0], flat = np.eye(shape[-1]), _flat(stack, program.dtype)
-        if apart := len(shape) > 2 and shape[-1] ** 2 > _APART:
-            flat = flat.reshape(len(nodes), math.prod(shape[:-2]), -1).swapaxes(0, 1)
+        place = _own_rows(listed)
+        stack = np.zeros((len(place), *shape), dtype)
+        stack[place[IDENTITY]] = np.eye(shape[-1])
 
-        self._calls: list[tuple[Callable[..., Any] | None, np.ndarray, np.ndarray, np.ndarray]] = []
-        multiply = np.ndarray.dot if len(shape) == 2 else None  # less overhead than matmul
-        for x in listed:
-            row = place[x.writes[0]]
-            if isinstance(x, Product):
-                left, right = stack[place[x.left]], stack[place[x.right]]
-                self._calls.append((multiply, left, right, stack[row]))
+        # `dot` has less overhead than `matmul`, but does not take stacks.
+        multiply: Callable[..., Any] = np.ndarray.dot if len(shape) == 2 else np.matmul
+        combine: Callable[..., Any] = np.ndarray.dot
+        flat = _flat(stack, program.dtype)
+        if len(shape) > 2 and shape[-1] ** 2 > _SUMMED_TOGETHER_UP_TO:
+            flat = flat.reshape(len(place), math.prod(shape[:-2]), -1).swapaxes(0, 1)
+            combine = np.matmul
+
+        self._calls: list[_BoundProduct] = []
+        for operation in listed:
+            row = place[operation.writes[0]]
+            if isinstance(operation, Product):
+                left = stack[place[operation.left]]
+                right = stack[place[operation.right]]
+                self._calls.append(_BoundProduct(multiply, left, right, stack[row]))
             else:
-                rows, weights, _ = _table(x, place, program.dtype)
-                inputs, outputs = flat[..., rows, :], flat[..., row : row + len(weights), :]
-                self._calls.append((None if apart else np.ndarray.dot, weights, inputs, outputs))
-        self._argument, self._result = stack[1], stack[place[listed[-1].writes[0]]]
-        self._starts_with_square = listed[0][1:] == _SQUARE
+                table = _in_numbers(operation, place, program.dtype)
+                inputs = flat[..., table.rows, :]
+                outputs = flat[..., row : row + len(table.weights), :]
+                self._calls.append(_BoundProduct(combine, table.weights, inputs, outputs))
+        self._argument = stack[place[ARGUMENT]]
+        self._result = stack[place[listed[-1].writes[0]]]
+        self._starts_with_square = _squares_the_argument(listed[0])
 
     def run(self, matrix: np.ndarray, square: np.ndarray | None, scale: float) -> np.ndarray:
+        """Return the value at scale · matrix, as `DenseProgram` does."""
         calls = self._calls
-        _scale(matrix, scale, self._argument)
+        _copy_scaled(matrix, scale, self._argument)
         if square is not None and self._starts_with_square:
-            _scale(square, scale * scale, calls[0][-1])
+            _copy_scaled(square, scale * scale, calls[0].output)
             calls = calls[1:]
-        for combine, left, right, output in calls:
-            (combine or np.matmul)(left, right, out=output)
+        for multiply, left, right, output in calls:
+            multiply(left, right, out=output)
         return self._result.copy()
 
 
+def _own_rows(listed: list[Operation]) -> dict[str, int]:
+    """Give each node a row of its own, so that one table serves each pass for all calls.
+
+    What passes read lies together at the top, and what one pass writes lies together too.
+    """
+    summed = {node for x in listed if isinstance(x, Pass) for node in x.reads}
+    groups = sorted((operation.writes for operation in listed), key=summed.isdisjoint)
+    nodes = [IDENTITY, ARGUMENT, *(node for group in groups for node in group)]
+    return {node: row for row, node in enumerate(nodes)}
+
+
 @lru_cache(maxsize=16)
-def _bench(program: DenseProgram, shape: tuple[int, ...], dtype: np.dtype, thread: int) -> _Bench:
-    """Each thread has its own."""
-    return _Bench(program, shape, dtype)
+def _workspace(
+    program: DenseProgram, shape: tuple[int, ...], dtype: np.dtype, thread: int
+) -> _Workspace:
+    """Return a kept work space. The thread is in the key, so that each has its own."""
+    return _Workspace(program, shape, dtype)

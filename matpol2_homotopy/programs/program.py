@@ -25,7 +25,18 @@ T = TypeVar("T")
 class Term(NamedTuple):
     """A multiple of the identity, the argument or an earlier step.
 
-    `slot` indexes the program's weights; None means the node itself.
+    Attributes
+    ----------
+    node : str
+        "I" for the identity, "A" for the argument, or the name of an earlier `Step`.
+    slot : int or None
+        The index of its weight among the program's. None means the node itself.
+
+    Examples
+    --------
+    >>> from matpol2_homotopy.programs.program import Term
+    >>> Term("A", 1)  # the argument, times the second weight
+    Term(node='A', slot=1)
     """
 
     node: str
@@ -36,13 +47,30 @@ Combination = tuple[Term, ...]
 
 
 def is_node(terms: Combination) -> bool:
-    """Whether the combination is one node as it stands, with nothing to compute."""
+    """Return whether the combination is one node as it stands, with nothing to compute."""
     return len(terms) == 1 and terms[0].slot is None
 
 
 @dataclass(frozen=True)
 class Step:
-    """name = left · right + addend. A step with no product has empty factors."""
+    """The assignment name = left · right + addend, in a `Program`.
+
+    Attributes
+    ----------
+    name : str
+        The name by which later terms refer to its value.
+    left, right : tuple of Term
+        The terms that add up to each factor. Both are empty if the step has no product.
+    addend : tuple of Term
+        The terms that are added to the product, if any.
+
+    Examples
+    --------
+    >>> from matpol2_homotopy import plan
+    >>> square = plan("exp", degree=8).program.steps[0]
+    >>> [term.node for term in square.left + square.right]
+    ['A', 'A']
+    """
 
     name: str
     left: Combination = ()
@@ -51,15 +79,33 @@ class Step:
 
     @property
     def terms(self) -> Combination:
+        """The terms of both factors and of the addend."""
         return self.left + self.right + self.addend
 
 
 @dataclass(frozen=True)
 class Program:
-    """Steps in order of evaluation; the last is the result.
+    """A scheme's products and linear combinations, without the values of its coefficients.
 
-    Its weights are a scheme's `size` coefficients followed by the fixed `constants`
-    (a sign, a power of two).
+    Its weights are those coefficients, followed by the constants.
+
+    Attributes
+    ----------
+    steps : tuple of Step
+        In the order of evaluation. The last is the result.
+    size : int
+        The number of coefficients.
+    constants : tuple of Fraction
+        Weights that are fixed, such as a sign or a power of two.
+
+    Examples
+    --------
+    This is (A + c₀·I)·A + c₁·I, which is then run on the number 10 with c = (2, 3):
+
+    >>> from matpol2_homotopy.programs.program import Program, Step, Term
+    >>> step = Step("P", (Term("A"), Term("I", 0)), (Term("A"),), (Term("I", 1),))
+    >>> Program((step,), size=2).run([2, 3], 10, 1)
+    123
     """
 
     steps: tuple[Step, ...]
@@ -68,12 +114,14 @@ class Program:
 
     @property
     def products(self) -> int:
-        return sum(bool(step.left) for step in self.steps)
+        """The number of matrix products."""
+        return sum(1 for step in self.steps if step.left)
 
     @property
     def depth(self) -> int:
         """The longest chain of products of which each needs the one before."""
-        return self._measure(0, lambda left, right: max(left, right) + 1)[self.steps[-1].name]
+        depths = self._measure(0, lambda left, right: max(left, right) + 1)
+        return depths[self.steps[-1].name]
 
     @property
     def degrees(self) -> dict[str, int]:
@@ -81,20 +129,24 @@ class Program:
         return self._measure(1, operator.add)
 
     def _measure(self, argument: int, product: Callable[[int, int], int]) -> dict[str, int]:
-        """For each node, a number that is 0 for the identity and, for a sum, its terms' largest."""
+        """Return a number for each node: 0 for the identity, and for a sum its terms' largest."""
         values = {IDENTITY: 0, ARGUMENT: argument}
+
+        def largest(terms: Combination) -> int:
+            return max((values[term.node] for term in terms), default=0)
+
         for step in self.steps:
-            left, right, addend = (
-                max((values[term.node] for term in terms), default=0)
-                for terms in (step.left, step.right, step.addend)
-            )
-            values[step.name] = max(addend, product(left, right) if step.left else 0)
+            of_product = product(largest(step.left), largest(step.right)) if step.left else 0
+            values[step.name] = max(largest(step.addend), of_product)
         return values
 
     def formulas(
         self, term: Callable[[Term], str], times: str, name: Callable[[str], str] = str
     ) -> list[tuple[str, str]]:
-        """Each step's name and right-hand side, as text."""
+        """Return each step's name and right-hand side, as text.
+
+        `term` writes a term, `times` stands between two factors, and `name` writes a step's name.
+        """
 
         def factor(terms: Combination) -> str:
             text = " + ".join(map(term, terms))
@@ -107,6 +159,7 @@ class Program:
         return [(name(step.name), right_side(step)) for step in self.steps]
 
     def weights(self, coefficients: Sequence[Exact]) -> tuple[Exact, ...]:
+        """Return the weights that the slots index, given a scheme's coefficients."""
         return (*coefficients, *self.constants)
 
     def run(
@@ -116,18 +169,22 @@ class Program:
         identity: T,
         multiply: Callable[[T, T], T] = operator.mul,
     ) -> T:
-        """Evaluate in any ring whose elements have `+` and `weight * element`."""
+        """Return the value in any ring whose elements have `+` and `weight * element`.
+
+        `identity` is the ring's 1, and `multiply` its product, such as `operator.matmul`.
+        """
         values = {IDENTITY: identity, ARGUMENT: argument}
 
-        def multiples(terms: Combination) -> list[T]:
-            return [values[n] if slot is None else weights[slot] * values[n] for n, slot in terms]
+        def multiple(term: Term) -> T:
+            value = values[term.node]
+            return value if term.slot is None else weights[term.slot] * value
 
-        def total(parts: list[T]) -> T:
-            return reduce(operator.add, parts)
+        def total(terms: Combination) -> T:
+            return reduce(operator.add, map(multiple, terms))
 
         for step in self.steps:
-            parts = multiples(step.addend)
+            parts = [multiple(term) for term in step.addend]
             if step.left:
-                parts.append(multiply(total(multiples(step.left)), total(multiples(step.right))))
-            values[step.name] = total(parts)
+                parts.append(multiply(total(step.left), total(step.right)))
+            values[step.name] = reduce(operator.add, parts)
         return values[self.steps[-1].name]
