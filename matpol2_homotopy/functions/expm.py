@@ -15,7 +15,7 @@ from .tables import TabledSeries, read_table
 def expm(A: Any) -> np.ndarray:
     """Return the matrix exponential e^A: a drop-in for `scipy.linalg.expm`.
 
-    It takes two to five matrix products, one more for each doubling of the norm past 2, and no
+    It takes three to five matrix products, one more for each doubling of the norm past 2, and no
     linear solve. The truncation is no worse than a relative change in A of the unit roundoff.
 
     Parameters

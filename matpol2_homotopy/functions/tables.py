@@ -98,13 +98,11 @@ class Ladder:
         #: The norm that each level reaches. One level more stands for a norm that is not finite.
         self.reach = np.array(thetas)
 
-        #: For some k, what each level allows a bound on the powers of M from the k-th on.
-        self._limits = {}
-        limits = self.reach**series.stride
-        for k in 1, 2, series.first:
-            # Such a bound is no use to a scheme whose error starts with a lower power.
-            too_short = sum(1 for rung in rungs if (rung.order + 1) // series.stride < series.first)
-            self._limits[k] = np.r_[np.full(too_short, -1.0), limits[too_short:]]
+        #: What each level allows a bound on the powers of M. It may hold only from the power
+        #: `first` on, so no matrix is given a scheme whose error starts with a lower one.
+        self._limits = self.reach**series.stride
+        too_short = sum(1 for rung in rungs if (rung.order + 1) // series.stride < series.first)
+        self._limits[:too_short] = -1
 
     def level(self, powers: np.ndarray) -> PerMatrix:
         """Return the lowest level that is accurate, given M = A^stride.
@@ -118,7 +116,7 @@ class Ladder:
         else:
             first = self.series.first
             low_enough = 0
-        level = self._limits[1].searchsorted(frobenius(powers))
+        level = self._limits.searchsorted(frobenius(powers))
         if powers.ndim == 2:
             if level > low_enough:
                 level = min(level, self._level_by_growth(powers, first))
@@ -129,7 +127,7 @@ class Ladder:
         return level
 
     def _level_by_growth(self, powers: np.ndarray, first: int) -> PerMatrix:
-        return self._limits[first].searchsorted(power_bound(powers, first))
+        return self._limits.searchsorted(power_bound(powers, first))
 
 
 #: The ladder of a series for a type of array, built once.

@@ -32,7 +32,7 @@ _MAX_LOSS = 12
 def sinm(A: Any) -> np.ndarray:
     """Return the matrix sine: a drop-in for `scipy.linalg.sinm`.
 
-    It takes three to six matrix products, and two more for each tripling of the norm past 2.9.
+    It takes four to six matrix products, and two more for each tripling of the norm past 2.9.
     Where those would lose accuracy, as at norms in the hundreds, it comes from e^(iA) instead.
 
     Parameters
