@@ -1,6 +1,6 @@
 """What symmetric and triangular matrices gain in time, and what mirrored products do to errors.
 
-python -m benchmarks.structure [large] [small] [errors]; about eight minutes for all three.
+python -m benchmarks.structure [large] [larger] [control] [small] [errors]; ten minutes for all.
 """
 
 import os
@@ -22,7 +22,10 @@ from .timing import gaussian, race, with_threads
 
 PAGE = "results/structure.md"
 #: The rounds at each order.
-LARGE, SMALL = {1024: 7, 2048: 3}, dict.fromkeys((4, 16, 64, 128, 256, 512), 9)
+SMALL = dict.fromkeys((4, 16, 64, 128, 256, 512), 9)
+LARGE = {1024: 15}
+LARGER = {2048: 3}
+CONTROL = {2048: 13}
 ERRORS_AT = 512
 
 
@@ -47,8 +50,10 @@ def against_general(function, matrix, rounds):
     return race(partial(function, matrix), partial(function, general), rounds, same_blas=True)
 
 
-def speeds(orders, count=None):
-    rows, chosen = [], list(calls().items())[:count]
+def speeds(orders, which):
+    """A table for a slice of the calls."""
+    rows = []
+    chosen = list(calls().items())[which]
     for n, rounds in orders.items():
         upper = np.triu(gaussian(n))
         matrices = gaussian(n, symmetric=True), upper / np.linalg.norm(upper, 2)
@@ -131,11 +136,18 @@ def errors():
     return table(["Call", "Cases", "As it runs", "With every product mirrored"], rows)
 
 
+TIMED = {
+    "large": (LARGE, slice(None)),
+    "larger": (LARGER, slice(-1)),
+    "control": (CONTROL, slice(-1, None)),
+    "small": (SMALL, slice(3)),
+}
+
 if __name__ == "__main__":
-    parts = sys.argv[1:] or ["large", "small", "errors"]
-    if "large" in parts:
-        publish(PAGE, "large", with_threads(os.cpu_count(), speeds, LARGE), machine())
-    if "small" in parts:
-        publish(PAGE, "small", with_threads(os.cpu_count(), speeds, SMALL, 3))
+    parts = sys.argv[1:] or [*TIMED, "errors"]
+    for part, (orders, which) in TIMED.items():
+        if part in parts:
+            times = with_threads(os.cpu_count(), speeds, orders, which)
+            publish(PAGE, part, times, *([machine()] if part == "large" else []))
     if "errors" in parts:
         publish(PAGE, "errors", errors())
