@@ -329,6 +329,39 @@ def test_a_time_limit_leaves_a_result_that_says_so(unknown):
     assert roots.stopped == "the time limit" and roots.warnings[0].kind == "partial"
 
 
+def finite_chains(products):
+    found = (chain for degree in range(2, 33) for chain in chains(degree, products))
+    return [chain for chain in found if not chain.dimension]
+
+
+@pytest.mark.parametrize(
+    ("degree", "chain", "offer"),
+    [
+        (18, "1,2,3,6,9,18", "6s form takes 5: give --form 6s"),
+        (20, "1,2,3,5,10,20", "degree-20 form takes 5: give --form degree20"),
+    ],
+)
+def test_a_refusal_offers_a_form_that_is_cheaper_than_its_chains(degree, chain, offer):
+    with pytest.raises(InputError, match=f"at least 6 products, so use .*; but the {offer}"):
+        solve("exp", degree=degree, chain=chain)
+
+
+def test_solve_says_when_plan_is_cheaper_through_a_power(cli):
+    text = cli("solve", "cosh", "--degree", 24, "--solver", "builtin")[1]
+    assert "6 products (6s form" in text and "plan takes 5 products, through x^2." in text
+
+
+def test_a_stopped_chain_says_where_its_bound_comes_from(cli, monkeypatch, tmp_path):
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setenv("MATPOL2_CACHE", str(tmp_path))
+    monkeypatch.setattr(starts.supply, "monodromy", stop)
+    text = cli("solve", "exp", "--degree", 30, "--chain", LARGE)[1]
+    assert "0 of 11398 certified" in text and "what monodromy has found" in text
+    assert "not known" not in text
+
+
 @pytest.mark.parametrize("target", ["phcpack", "msolve", "latex", "order"])
 def test_a_system_in_one_unknown_is_written(cli, target):
     code, text, _ = cli("system", "exp", "--degree", 8, "--chain", "1,2,4,8", "--to", target)
