@@ -73,8 +73,8 @@ def is_listed(result, wanted):
     return any(np.allclose(spaces(scheme), wanted, 1e-7, 1e-9) for scheme in result.schemes)
 
 
-def assert_accounted_for(chain, kind, seed, unit=0):
-    coefficients, wanted = plant(chain, kind, seed, unit)
+def assert_accounted_for(chain, kind, seed):
+    coefficients, wanted = plant(chain, kind, seed)
     result = solve(coefficients, chain=chain)
     assert is_listed(result, wanted) or result.families or not result.roots.complete
     for family in result.families:
@@ -87,9 +87,10 @@ def assert_accounted_for(chain, kind, seed, unit=0):
     chain=st.sampled_from(["1,2,4,8", "1,2,3,5,10", "1,2,3,6,12", "1,2,3,4,7,14", "1,2,3,4,8,16"]),
     kind=st.sampled_from(KINDS),
     seed=st.integers(0, 99),
+    unit=st.sampled_from([0, 1]),
 )
-def test_a_degenerate_scheme_of_a_linear_chain_is_its_one_scheme(chain, kind, seed):
-    coefficients, wanted = plant(chain, kind, seed)
+def test_a_degenerate_scheme_of_a_linear_chain_is_its_one_scheme(chain, kind, seed, unit):
+    coefficients, wanted = plant(chain, kind, seed, unit)
     result = solve(coefficients, chain=chain)
     assert result.roots.complete and is_listed(result, wanted)
 
@@ -110,8 +111,9 @@ def test_a_planted_degenerate_scheme_is_listed_or_in_a_family_or_said_to_be_miss
 
 @pytest.mark.slow
 def test_a_complex_square_is_found():
-    result = assert_accounted_for(SMALL, "square", 0, unit=1)
-    assert result.families and result.roots.complete
+    result = solve("(1 + i*x)^24", chain=SMALL)
+    assert result.roots.complete and result.recommended.growth < 1.01
+    assert_expands(result.recommended, result.polynomial.coefficients)
 
 
 @pytest.mark.slow
@@ -119,6 +121,14 @@ def test_a_square_in_a_large_chain_is_found_through_a_groebner_basis(require):
     require(find_msolve(), "msolve")
     coefficients, wanted = plant(SHIPPED, "equal factors", 0)
     assert is_listed(solve(coefficients, chain=SHIPPED), wanted)
+
+
+@pytest.mark.slow
+def test_a_family_whose_factors_are_all_conjugate_leaves_the_real_list_complete():
+    coefficients, _ = plant(SMALL, "zero weights", 0)
+    real, every = (solve(coefficients, chain=SMALL, complex=flag) for flag in (False, True))
+    assert real.roots.complete and every.roots.complete
+    assert (len(real.families), len(every.families)) == (1, 2)
 
 
 @functools.cache
@@ -153,7 +163,7 @@ def test_a_case_that_is_not_settled_is_named_and_saved(monkeypatch, cli, tmp_pat
     monkeypatch.setattr(cases, "find_msolve", lambda: None)
     _, text, _ = cli("solve", "(1+x)^24", "--chain", SMALL, "-o", "r.json")
     text = " ".join(text.split())
-    assert "0 of 0 certified: incomplete" in text and "no real scheme among the roots found" in text
+    assert "0 of 0 certified: incomplete" in text
     assert "product of degree 24 differ by a polynomial of degree 6 is open" in text
     result = load("r.json")
     assert not result.roots.complete and result.warnings[0].kind == "open case"
@@ -179,6 +189,16 @@ def test_settled_cases_keep_the_older_format(tmp_path):
 )
 def test_a_polynomial_without_low_terms_gets_a_scheme_without_them(source, chain):
     assert solve(source, chain=chain, complex=True).best.growth == pytest.approx(1)
+
+
+def test_an_order_whose_coordinates_hold_every_scheme_is_complete_by_its_own_count():
+    roots = solve([*taylor_exp(14), 0], chain="1,2,4,8,16", order=15).roots
+    assert (roots.certified, roots.bound.kind, roots.complete) == (3, "groebner", True)
+
+
+def test_a_family_of_approximants_is_reported():
+    result = solve("cos", chain="1,2,4,8,16", order=15)
+    assert [family.dimension for family in result.families] == [1] and result.best.order == 15
 
 
 def nodes_and_coordinates(pairs, case):
@@ -216,16 +236,18 @@ def assert_charts_hold_every_scheme(pairs):
         tape = Tape()
         for top, slots in nodes_of(tape, charts_of(pairs, case), SquareInput.ROOT).items():
             dense = [slots.get(degree, ZERO) for degree in range(top + 1)]
-            values = tape.run(dense, coordinates, lambda c: nmod(c.numerator, PRIME) / c.denominator)
+            values = tape.run(
+                dense, coordinates, lambda c: nmod(c.numerator, PRIME) / c.denominator
+            )
             if values != nodes[top].coeffs():
-                assert top in gauged_nodes(pairs)
+                assert top in gauged_nodes(pairs, charts_of(pairs))
                 break
 
 
 @pytest.mark.parametrize("products", [4, slow(5), slow(6)])
 def test_the_coordinates_of_each_case_hold_all_its_schemes(products):
     for chain in finite_chains(products):
-        assert not gauged_nodes(chain.pairs)
+        assert not gauged_nodes(chain.pairs, charts_of(chain.pairs))
         assert_charts_hold_every_scheme(chain.pairs)
 
 

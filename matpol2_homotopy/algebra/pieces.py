@@ -52,6 +52,17 @@ class Piece(NamedTuple):
     #: A point at which one of these vanishes is no part of the piece.
     nonzero: tuple[fmpq_mpoly, ...]
 
+    def fixed_part(self) -> "Piece":
+        """Return the finite piece of the unknowns that no free one moves, with the others at 0."""
+        moving = set(self.free)
+        fixed = []
+        for step in self.steps:
+            if moving.isdisjoint(_held(step.polynomial)):
+                fixed.append(step)
+            else:
+                moving.add(step.unknown)
+        return Piece(self.ring, (), tuple(fixed), ())
+
     def points(self, free_values: Sequence[acb], decisions: Decisions) -> list[list[acb]]:
         """Return the points with these free values, in balls at the working precision.
 

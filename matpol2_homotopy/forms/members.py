@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import islice, product
 from typing import NamedTuple
 
 from flint import acb
 
+from ..algebra.chains.coordinates import Coordinate, Role
 from ..algebra.pieces import Piece
 from ..arithmetic.balls import snap, working_precision
 from ..arithmetic.univariate import Decisions, TooCoarse
@@ -45,12 +47,14 @@ class PieceSchemes:
     def members(self) -> Members:
         """Return every scheme of a finite piece, or one member that stands for a family.
 
-        That is the best of a few. A family in which none is found, or no real one where only those
-        are wanted, stays unsettled.
+        That is the best of a few. A family in which no wanted member is found stays unsettled,
+        unless only real ones are wanted and it is proved to have none.
         """
         dimension = len(self.piece.free)
         if not dimension:
             return self._at(())
+        if self.maker.real_only and self._has_no_real_scheme():
+            return Members(Listing([], []), settled=True)
 
         found: list[Scheme] = []
         for values in _first_trials(dimension):
@@ -66,14 +70,49 @@ class PieceSchemes:
         best = min(found, key=lambda scheme: (not scheme.is_real, scheme.growth))
         return Members(Listing([best], [Family(best, dimension)]), settled=True)
 
+    def _has_no_real_scheme(self) -> bool:
+        """Tell whether the unknowns that are constant in the family already rule a real one out.
+
+        One of them is then complex, or is a negative v or 1/v.
+        """
+        decisions = Decisions()
+        try:
+            with working_precision(self._bits):
+                points = self.piece.fixed_part().points((), decisions)
+        except TooCoarse:
+            return False
+
+        squares = [c for c in self.maker.reduction.values if c.role is Role.SQUARE]
+        squares += [v.inverse for v in squares]
+
+        def rules_out(unknown: Coordinate, value: acb) -> bool:
+            return not value.imag.contains(0) or (unknown in squares and value.real < 0)
+
+        unknowns = self.maker.reduction.unknowns
+        return decisions.proved and all(any(map(rules_out, unknowns, x)) for x in points)
+
+    @property
+    def _bits(self) -> int:
+        return _BITS + 4 * self.maker.system.spread
+
     def _at(self, values: Sequence[float], real_only: bool = False) -> Members:
         """Return the schemes of the points that have these free values."""
         decisions = Decisions()
         try:
-            with working_precision(_BITS + 4 * self.maker.system.spread):
+            with working_precision(self._bits):
                 points = self._points(values, decisions)
         except TooCoarse:
             return Members(Listing([], []), settled=False)
+
+        @cache
+        def finer_points(_: int) -> list[list[acb]]:
+            return self._points(values, Decisions())
+
+        def refined(point: list[acb], bits: int) -> list[acb]:
+            same = [finer for finer in finer_points(bits) if all(map(acb.overlaps, finer, point))]
+            if len(same) != 1:
+                raise TooCoarse
+            return same[0]
 
         schemes = []
         settled = decisions.proved
@@ -83,7 +122,7 @@ class PieceSchemes:
             if not real and (real_only or self.maker.real_only):
                 continue
             try:
-                scheme = self.maker.at(self._refiner(values, point), real)
+                scheme = self.maker.at(partial(refined, point), real)
             except SolverError:
                 settled = False
             else:
@@ -96,18 +135,6 @@ class PieceSchemes:
         count = len(self.maker.reduction.unknowns)
         points = self.piece.points([acb(value) for value in values], decisions)
         return [[snap(value) for value in point[:count]] for point in points]
-
-    def _refiner(self, values: Sequence[float], point: list[acb]) -> Callable[[int], list[acb]]:
-        """Return a function that gives the same point at the working precision."""
-
-        def refined(_: int) -> list[acb]:
-            points = self._points(values, Decisions())
-            same = [other for other in points if all(map(acb.overlaps, other, point))]
-            if len(same) != 1:
-                raise TooCoarse
-            return same[0]
-
-        return refined
 
 
 def _first_trials(dimension: int) -> Iterator[list[float]]:

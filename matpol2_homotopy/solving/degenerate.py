@@ -8,7 +8,7 @@ degenerate case is solved by exact algebra, or is reported as open.
 from dataclasses import dataclass, field, replace
 
 from ..algebra.chains.cases import solve_case
-from ..algebra.chains.charts import MAIN_CASE, Case, degenerate_cases, describe, gauged_nodes
+from ..algebra.chains.charts import MAIN_CASE, Case, describe, gauged_nodes
 from ..base.work import Work
 from ..forms.chain import ChainSchemes
 from ..forms.families import Listing
@@ -31,18 +31,16 @@ class CaseSearch:
         """Look for what these roots of the main case may have missed."""
         if self._are_generic(roots):
             return
-        pairs = self.maker.system.pairs
         work.announce("solving the degenerate cases")
-        for node in gauged_nodes(pairs):
-            self.open_cases.append(
-                f"the product of degree {node} needs a weight that is usually redundant"
-            )
-        for case in degenerate_cases(pairs):
-            if not self._solve(case, describe(pairs, case), work):
-                self.open_cases.append(describe(pairs, case))
-        # Paths find only isolated roots. The list is incomplete here anyway, so no case is opened.
-        if roots.certified < roots.expected and roots.bound.kind != "groebner":
-            self._solve(MAIN_CASE, "no product is degenerate", work)
+        self.open_cases += self._out_of_reach()
+        for case in self.maker.reduction.degenerate_cases:
+            condition = describe(self.maker.system.pairs, case)
+            if not self._solve(case, f"The case where {condition}", work):
+                self.open_cases.append(condition)
+        # Paths miss families, and may miss the roots of a special polynomial. The result is then
+        # incomplete anyway, so no case is opened for what algebra cannot add.
+        if roots.certified < roots.expected or not roots.isolated:
+            self._solve(MAIN_CASE, "Solved by exact algebra, the reduced system itself", work)
 
     def added_to(self, roots: Roots) -> Roots:
         """Return the report on the roots, with what became of the cases."""
@@ -57,10 +55,25 @@ class CaseSearch:
 
         If that number is not proved, the result is not complete whatever the cases hold.
         """
+        if roots.bound.kind == "monodromy" and roots.certified >= roots.expected:
+            return True
         return roots.certified == family_of(self.maker.system).generic_count
 
-    def _solve(self, case: Case, condition: str, work: Work) -> bool:
-        """List the schemes of one case, and tell whether that settles it."""
+    def _out_of_reach(self) -> list[str]:
+        """Return in words the cases that may hold schemes, and that no coordinates describe."""
+        reduction = self.maker.reduction
+        conditions = [
+            f"the product of degree {node} needs a weight that is usually redundant"
+            for node in gauged_nodes(reduction.pairs, reduction.charts)
+        ]
+        # Only a series that ends below the last product can do without it.
+        lower_degree = max((chart.node for chart in reduction.charts[:-1]), default=1)
+        if not any(self.maker.polynomial.coefficients[lower_degree + 1 :]):
+            conditions.append("the weight of the last product is zero")
+        return conditions
+
+    def _solve(self, case: Case, subject: str, work: Work) -> bool:
+        """List the schemes of one case, and tell whether that settles it. `subject` names it."""
         maker = replace(self.maker, case=case)
         pieces, settled = solve_case(maker.reduction, maker.system.pi, work)
         schemes = 0
@@ -71,9 +84,9 @@ class CaseSearch:
             settled = settled and members.settled
             schemes += len(members.listing.schemes)
             families += len(members.listing.families)
-        if schemes and case != MAIN_CASE:
+        if schemes:
             found = _in_words(schemes - families, families)
-            self.solved_cases.append(f"The case where {condition} gives {found}.")
+            self.solved_cases.append(f"{subject} gives {found}.")
         return settled
 
 

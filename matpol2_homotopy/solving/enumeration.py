@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TYPE_CHECKING
 
-from ..algebra.chains.charts import degenerate_cases, describe
 from ..algebra.chains.orders import OrderSystem
 from ..algebra.chains.system import ChainSystem
 from ..algebra.elimination import elimination_order
@@ -22,12 +22,14 @@ from ..forms.families import Branch, Family, Listing, settle_branches
 from ..forms.six_s import schemes_of_root
 from ..polynomials import Polynomial
 from ..roots.certificates.enclosure import Enclosure
-from ..roots.families import family_of
 from ..roots.found import Found
 from ..roots.report import Bound, Roots
 from ..roots.search import Solver, find_roots
 from ..schemes.scheme import Scheme
 from ..schemes.settle import solver_errors
+
+if TYPE_CHECKING:
+    from ..forms.chain import ChainSchemes
 
 #: What gives the schemes of one root. It travels to the workers, so it must pickle.
 RootSchemes = Callable[[Enclosure], Listing]
@@ -83,28 +85,13 @@ class Enumeration:
 
     def of_chain(self, system: ChainSystem, work: Work, solver: Solver, seed: int) -> Enumerated:
         """List the schemes of a chain: those of its system's roots, and the degenerate ones."""
-        # These import Numba, which the other forms do without.
-        from ..forms.chain import ChainSchemes
-        from .degenerate import CaseSearch
+        from ..forms.chain import ChainSchemes  # with Numba, which the other forms do without
 
         maker = ChainSchemes(
             self.polynomial, system, self.digits, self.real_only, radius=self.radius
         )
         roots, listings = self._by_paths(system, maker.of_root, work, solver, seed)
-        roots = _with_left_out_roots_open(roots)
-        if roots.stopped:
-            return roots, listings
-
-        cases = CaseSearch(maker)
-        stop = _Stop()
-        with stop.caught():
-            cases.run(roots, work)
-        for listing in cases.listings:
-            # Paths and algebra may both find a scheme, and two families may share a member.
-            known = [scheme for earlier in listings for scheme in earlier.schemes]
-            schemes, families = self._judged(listing)
-            listings.append(Listing([x for x in schemes if x not in known], families))
-        return replace(cases.added_to(roots), stopped=stop.reason), listings
+        return self._with_degenerate(roots, listings, maker, work)
 
     def of_order(self, system: OrderSystem, work: Work, solver: Solver, seed: int) -> Enumerated:
         """List the schemes of a chain that match a series up to an order."""
@@ -118,19 +105,29 @@ class Enumeration:
         )
         roots, listings = self._by_paths(whole, maker.of_root, work, solver, seed)
         values = tuple(root._replace(u=whole.projected(root.u)) for root in roots)
-        roots = _with_left_out_roots_open(replace(roots, values=values))
-        # With the generic count met, a degenerate scheme would deform into one root too many.
-        if not roots.stopped and roots.certified != family_of(whole).generic_count:
-            roots = replace(roots, open_cases=(*roots.open_cases, *self._order_cases(system)))
-        return roots, listings
+        # Paths want every coordinate as an unknown, and exact algebra as few as there can be.
+        maker = replace(maker, system=system.reduced)
+        return self._with_degenerate(replace(roots, values=values), listings, maker, work)
 
-    def _order_cases(self, system: OrderSystem) -> list[str]:
-        """Return in words each case that the system leaves out, and that may hold a scheme."""
-        cases = [describe(system.pairs, case) for case in degenerate_cases(system.pairs)]
-        without_top = system.reduction.charts[-2].node
-        if not any(self.polynomial.coefficients[without_top + 1 :]):
-            cases.append("the weight of the last product is zero")
-        return cases
+    def _with_degenerate(
+        self, roots: Roots, listings: list[Listing], maker: "ChainSchemes", work: Work
+    ) -> Enumerated:
+        """Add the schemes of a chain that its certified roots leave out, and the open cases."""
+        from .degenerate import CaseSearch
+
+        roots = _with_left_out_roots_open(roots)
+        if roots.stopped:
+            return roots, listings
+        cases = CaseSearch(maker)
+        stop = _Stop()
+        with stop.caught():
+            cases.run(roots, work)
+        for listing in cases.listings:
+            # Paths and algebra may both find a scheme, and two families may share a member.
+            known = [scheme for earlier in listings for scheme in earlier.schemes]
+            schemes, families = self._judged(listing)
+            listings.append(Listing([x for x in schemes if x not in known], families))
+        return replace(cases.added_to(roots), stopped=stop.reason), listings
 
     def _judged(self, listing: Listing) -> Listing:
         """Return the listing with each scheme measured as was asked."""

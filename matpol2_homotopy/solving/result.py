@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from ..algebra.chains.catalogue import AdditionChain
-from ..algebra.chains.charts import degenerate_cases, describe
+from ..algebra.chains.charts import describe
 from ..algebra.chains.orders import OrderSystem
 from ..algebra.chains.system import ChainSystem
 from ..algebra.reduced import ReducedSystem
@@ -278,7 +278,7 @@ class Result:
         """Restore a pickle. One of release 0.3 knows nothing of a chain's degenerate cases."""
         vars(self).update(state)
         if self.chain and "open_cases" not in vars(self.roots):
-            vars(self)["roots"] = with_unexamined_cases(self.roots, self.chain)
+            vars(self)["roots"] = with_unexamined_cases(self.roots, self.chain, self.polynomial)
 
     def _repr_html_(self) -> str:
         caption = [self.polynomial.name, *self._facts()]
@@ -294,9 +294,11 @@ def chain_system(polynomial: Polynomial, chain: AdditionChain) -> ChainSystem:
     return kind.of(polynomial.coefficients, chain.pairs)
 
 
-def with_unexamined_cases(roots: Roots, chain: AdditionChain) -> Roots:
+def with_unexamined_cases(roots: Roots, chain: AdditionChain, polynomial: Polynomial) -> Roots:
     """Return roots of release 0.3, with the cases open that it wrongly took to be empty."""
     if not roots.complete or roots.certified == chain.roots:
         return roots
-    cases = degenerate_cases(chain.pairs)
+    from ..algebra.chains.cases import cases_not_empty
+
+    cases = cases_not_empty(ChainSystem.of(polynomial.coefficients, chain.pairs))
     return replace(roots, open_cases=tuple(describe(chain.pairs, case) for case in cases))

@@ -12,7 +12,9 @@ from ...base.errors import SolverError
 from ...base.work import Work
 from ..groebner import find_msolve, rational_basis
 from ..pieces import IMAGINARY_UNIT, Splitting, split
+from .charts import Case
 from .reduction import Reduction
+from .system import ChainSystem
 
 #: The pairs of terms that one product may multiply while the equations are expanded.
 _MOST_PAIRS = 2 * 10**6
@@ -41,6 +43,15 @@ def solve_case(reduction: Reduction, pi: Sequence[Exact], work: Work) -> Splitti
     if by_basis.finished or len(by_basis.pieces) > len(direct.pieces):
         return by_basis
     return direct
+
+
+def cases_not_empty(system: ChainSystem) -> list[Case]:
+    """Return the degenerate cases that have solutions, or cannot be shown to have none."""
+    return [
+        case
+        for case in system.reduction.degenerate_cases
+        if solve_case(system.reduction_in(case), system.pi, Work()) != Splitting([], finished=True)
+    ]
 
 
 def _expanded(reduction: Reduction, pi: Sequence[Exact]) -> list[fmpq_mpoly]:

@@ -68,8 +68,8 @@ def degenerate_cases(pairs: Pairs) -> list[Case]:
     return [case for case in cases if case != MAIN_CASE]
 
 
-def gauged_nodes(pairs: Pairs) -> list[int]:
-    """Return the products whose main chart fixes a redundant weight at zero.
+def gauged_nodes(pairs: Pairs, charts: Sequence[Chart]) -> list[int]:
+    """Return the products whose chart, in the main case, fixes a redundant weight at zero.
 
     Almost every node can do without that weight, but a special one may not, and then lies in no
     case. Only chains of seven products have such charts.
@@ -77,7 +77,7 @@ def gauged_nodes(pairs: Pairs) -> list[int]:
     degrees = Chain(1, pairs).degrees[1:]
     return [
         chart.node
-        for chart in charts_of(pairs)
+        for chart in charts
         if not chart.open_weights
         and len(chart.coordinates) < len(_weight_coordinates(degrees, chart.high, chart.low, None))
     ]

@@ -23,7 +23,7 @@ from typing import Any
 from ..ordering import dependency_graph, triangular_order
 from ..tape import ONE, Number, Slots, Tape
 from .addition import Pairs
-from .charts import MAIN_CASE, Case, charts_of
+from .charts import MAIN_CASE, Case, charts_of, degenerate_cases
 from .coordinates import Chart, Coordinate, Role
 from .spaces import SquareInput, nodes_of, remainder
 from .weights import Weights, weights_of
@@ -148,6 +148,13 @@ class Reduction:
     def _less_one(self, a: int, b: int) -> int:
         """Return the slot of a·b − 1."""
         return self.tape.sum([(1, a, b), (-1, ONE, ONE)])
+
+    @cached_property
+    def degenerate_cases(self) -> list[Case]:
+        """The cases that these charts leave out, if they are those of the main case."""
+        with_v = {c.node for c in self.values if c.role is Role.SQUARE}
+        cases = degenerate_cases(self.pairs)
+        return [case for case in cases if all(drop.node in with_v for drop in case)]
 
     @cached_property
     def jacobian(self) -> list[list[int]]:

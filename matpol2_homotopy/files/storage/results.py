@@ -77,7 +77,7 @@ def read_result(fields: dict[str, Any], polynomial: Polynomial) -> Result:
     )
     roots = _read_roots(fields["roots"])
     if chain and "open_cases" not in fields["roots"]:
-        roots = with_unexamined_cases(roots, chain)
+        roots = with_unexamined_cases(roots, chain, polynomial)
     options = {key: fields[key] for key in _OPTIONS}
     return Result(
         polynomial,
