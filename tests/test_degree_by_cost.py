@@ -9,6 +9,7 @@ from scipy.special import exprel
 from support import U, slow
 
 from matpol2_homotopy import InputError, as_polynomial, plan
+from matpol2_homotopy.files.storage import from_json, to_json
 from matpol2_homotopy.planning import planner
 
 
@@ -74,6 +75,26 @@ def test_a_smaller_range_never_costs_more(source, shape, least, most, count):
     costs = [plan(source, **RANGES[shape](size)).products for size in sizes]
     assert costs == sorted(costs)
     assert costs[0] < costs[-1]
+
+
+@pytest.mark.parametrize(
+    ("source", "function", "part", "tolerance"),
+    [
+        ("cos", np.cos, (-5, 6), 1e-12),
+        slow("tanh(8*x)", lambda x: np.tanh(8 * x), (-1, 0.9), 1e-6),
+    ],
+)
+def test_a_lopsided_interval_costs_no_more_than_its_symmetric_hull(
+    source, function, part, tolerance
+):
+    reach = max(map(abs, part))
+    whole = plan(source, interval=(-reach, reach), tolerance=tolerance)
+    scheme = plan(source, interval=part, tolerance=tolerance)
+    assert (scheme.products, scheme.interval, scheme.safe) == (whole.products, part, True)
+    x = np.linspace(*part, 101)
+    error = abs(scheme(np.diag(x)).diagonal() - function(x)).max()
+    assert error <= scheme.approximation.error + 100 * U <= tolerance
+    assert from_json(to_json(scheme)) == scheme
 
 
 @pytest.mark.slow

@@ -104,6 +104,7 @@ def test_rounding_that_may_exceed_a_relative_tolerance_is_named():
         ("exp", {"interval": [(0, 1), 2]}, "two finite"),
         ("exp", {"interval": []}, "two finite"),
         ("exp", {"interval": [(k, k + 0.5) for k in range(17)]}, "at most 16"),
+        ("1e-50/x", {"interval": GAP, "precision": "single"}, "no room in single"),
         ([1, 2, 3], {"interval": GAP}, "is for a function"),
         ([1, 2, 3], {"radius": 1, "products": 2}, "is for a function"),
         (np.exp, {"radius": 1, "products": 2}, "needs an interval"),

@@ -143,7 +143,7 @@ class FreeSearch:
         """Return how near the search came, for a refusal."""
         if not self.errors:
             u = FORMATS[self.options.precision].unit_roundoff
-            return f"no scheme with {LABEL} was found, where the unit roundoff is {u:.1e}"
+            return f"{LABEL} need room for their rounding, well above the unit roundoff, {u:.1e}"
         products = min(self.errors, key=self.errors.__getitem__)
         return (
             f"the least error found with {LABEL} was {self.errors[products]:.1e}, before rounding, "

@@ -30,7 +30,8 @@ def search_from_chebyshev_ps(
 ) -> Search:
     """Start from the most accurate Chebyshev PS, or from one that its zeros make cheaper."""
     series = BasisSeries.chebyshev(polynomial.chebyshev(interval), interval)
-    _check_range(series, precision)
+    largest = max((binary_exponent(c) for c in series.coefficients if c), default=0)
+    check_range(largest, precision)
 
     def scheme(s: int, stride: int = 1, y_first: bool = False) -> Scheme:
         form, values = chebyshev_ps(series, s, stride, y_first)
@@ -47,9 +48,9 @@ def search_from_chebyshev_ps(
     return search
 
 
-def _check_range(series: BasisSeries, precision: Precision) -> None:
+def check_range(largest: int, precision: Precision) -> None:
+    """Refuse values near 2^largest, if they are too near either end of the format's range."""
     ieee = FORMATS[precision]
-    largest = max((binary_exponent(c) for c in series.coefficients if c), default=0)
     if not ieee.min_exponent + ieee.bits <= largest < ieee.max_exponent - _HEADROOM:
         raise InputError(
             f"its values on the interval, near 2^{largest}, leave no room in {precision} "

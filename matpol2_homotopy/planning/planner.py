@@ -22,14 +22,18 @@ from ..fitting.accuracy import Accuracy
 from ..fitting.cuts import Cuts
 from ..fitting.reference import fit_reference, tightening
 from ..polynomials import Polynomial
+from ..polynomials.bases import Interval, intervals_text
+from ..reading.polynomials.formula import Formula
 from ..schemes.cost import ps_products
 from ..schemes.scheme import Scheme, Trial
 from .candidates import fewest_products
 from .caveats import caveats
 from .free import FreeSearch, total_error
+from .interval import check_range
 from .matching import Matching
 from .options import Options
 from .source import Source
+from .symmetry import narrowed, symmetric_hull
 
 # Without a fit there is no scheme to return, so it gets this long whatever the time limit.
 _LEAST_FIT_SECONDS = 1.0
@@ -70,7 +74,7 @@ class Planner:
         leaves_degree_free = options.accuracy.degree is None and self.source.function is not None
         may_search = options.deep and leaves_degree_free
         try:
-            cuts = self._cuts(options.accuracy)
+            cuts = self._cuts(options.accuracy, options.hull)
         except InputError:
             # A free scheme can reach a degree of 2^16, and need not bridge a gap.
             if not (may_search and options.intervals):
@@ -83,6 +87,31 @@ class Planner:
             self._search_to_tolerance()
         if self._matching:
             self._matching.run(options.deep)
+            self._try_symmetric_hull(self._matching)
+
+    def _try_symmetric_hull(self, matching: Matching) -> None:
+        """Enter the scheme of an even or odd function on [−r, r], if that is cheaper."""
+        function = self.source.function
+        interval = self.options.hull
+        search = matching.search
+        # A callable may not be meant for any point outside its interval.
+        if not isinstance(function, Formula) or not interval or not matching.cuts.is_free:
+            return
+        wider = symmetric_hull(function, interval)
+        if not wider:
+            return
+        options = replace(self.options, intervals=(wider,))
+        try:
+            rival = Matching.from_ps(self._cuts(options.accuracy, wider), options, self.work)
+        except InputError:
+            return
+        if rival.may_reach(search.best.products - 1):
+            rival.run(deep=False)
+        if rival.search.best.products < search.best.products:
+            scheme = narrowed(rival.search.best, interval)
+            outcome = search.enter(scheme) or f"growth {scheme.growth:.3g}"
+            label = f"{scheme.form}, by its symmetry on {intervals_text([wider])}"
+            search.record(scheme.products, label, outcome, scheme.growth)
 
     def _search_to_tolerance(self) -> None:
         """Search for a free scheme that is cheaper than the ordinary one, or more accurate."""
@@ -147,7 +176,7 @@ class Planner:
     def _match_within(self, products: int, accuracy: Accuracy) -> bool:
         """Keep an ordinary scheme of that accuracy, if one is quickly found in so many products."""
         try:
-            cuts = self._cuts(accuracy)
+            cuts = self._cuts(accuracy, self.options.hull)
         except InputError:
             return False
         matching = Matching.from_ps(cuts, self.options, self.work)
@@ -182,12 +211,12 @@ class Planner:
     def _first_deadline(self) -> float:
         return time.time() + _LEAST_FIT_SECONDS
 
-    def _cuts(self, accuracy: Accuracy) -> Cuts:
+    def _cuts(self, accuracy: Accuracy, interval: Interval | None) -> Cuts:
         """Return the polynomial that was given, or the ordinary fits of that accuracy."""
         if self._is_remeasured:
             accuracy = replace(accuracy, factor=self._tightening)
         with self._fitting():
-            cuts = self.source.cuts(accuracy, self.options.radius, self.options.hull)
+            cuts = self.source.cuts(accuracy, self.options.radius, interval)
         return cuts.map(self._with_tolerance)
 
     @cached_property
@@ -216,6 +245,8 @@ class Planner:
             self.work.announce("fitting the function")
             with self._fitting(), self.source.naming():
                 reference = fit_reference(function, where, float(tolerance), options.relative)
+            if options.intervals:
+                check_range(math.frexp(reference.size)[1], options.precision)
             self._free = FreeSearch(reference, options, self.work, self.source.notes)
         return self._free
 
