@@ -14,7 +14,7 @@ import pytest
 import scipy.linalg
 import scipy.sparse
 import sympy
-from support import X, horner, planned, relative_error
+from support import X, horner, planned, relative_error, slow
 
 from matpol2_homotopy import export, load, plan, polyvalm, save
 
@@ -137,13 +137,14 @@ def trial(place, seed=0):
     return tally
 
 
-@pytest.mark.parametrize("place", range(len(PLANS)))
+@pytest.mark.parametrize("place", [x if x % 2 else slow(x) for x in range(len(PLANS))])
 def test_every_bad_call_of_a_seeded_trial_warns_and_no_good_one(place):
     tally = trial(place)
     assert (tally["bad", False], tally["good", True]) == (0, 0)
     assert tally["good", False]
 
 
+@pytest.mark.slow
 def test_the_trial_has_many_bad_calls():
     assert sum(trial(place)["bad", True] for place in range(len(PLANS))) > 188
 

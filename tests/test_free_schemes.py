@@ -9,6 +9,8 @@ import pickle
 import warnings
 from dataclasses import replace
 from fractions import Fraction
+from importlib import import_module
+from importlib.util import find_spec
 
 import mpmath
 import numpy as np
@@ -16,9 +18,10 @@ import pytest
 import scipy.sparse
 from support import slow
 
-from matpol2_homotopy import InputError, export
+from matpol2_homotopy import InputError, export, load, save
 from matpol2_homotopy.arithmetic.balls import working_precision
 from matpol2_homotopy.files.storage import checksum, from_json, to_json
+from matpol2_homotopy.fitting.reference import fit_reference
 from matpol2_homotopy.polynomials.bases import BasisSeries
 from matpol2_homotopy.polynomials.enclosures import LaurentRing
 from matpol2_homotopy.polynomials.piecewise import Patch, PiecewiseFit
@@ -62,6 +65,15 @@ IDENTITY = patches_of(((-1.0, 1.0),), [0, 1])
 @functools.cache
 def sign():
     return free_scheme(*newton_schulz(8), patches_of(GAPPED, [-1], [1]), tolerance=1e-3)
+
+
+@functools.cache
+def inverse(where, relative):
+    """1/(1 − x) ≈ (1 + x)(1 + x²)(1 + x⁴)(1 + x⁸), whose relative error is x^16."""
+    left = rows({1: 1}, {2: 1}, {3: 1}, {0: 1, 1: 1}, {5: 1}, {6: 1})
+    right = rows({1: 1}, {2: 1}, {3: 1}, {0: 1, 2: 1}, {0: 1, 3: 1}, {0: 1, 4: 1})
+    reference = fit_reference("1/(1-x)", where, 1e-5, relative)
+    return free_scheme(*free_form(0, 1, left, right, *rows({7: 1})), reference, tolerance=1e-4)
 
 
 def symmetric(points):
@@ -115,6 +127,44 @@ def test_the_error_over_a_gap_is_that_at_its_edge():
     assert max(error for _, error in fit.curve) == pytest.approx(fit.error, rel=1e-3)
 
 
+#: Ranges, whether the error is relative, and the true error of `inverse` there.
+INVERSES = [
+    (((-0.5, 0.25),), True, 0.5**16),
+    (((-0.5, 0.25),), False, 0.5**16 / 2),
+    (((-0.5, -0.25), (0.25, 0.5)), False, 0.5**16),
+    (0.5, False, 0.5**16),
+    (0.5, True, 3 * 0.5**16),  # over the least value on the disc
+]
+
+
+@pytest.mark.parametrize(("where", "relative", "truth"), INVERSES)
+def test_the_error_against_an_expression_is_a_close_bound(where, relative, truth):
+    fit = inverse(where, relative).approximation
+    assert (fit.is_bound, fit.relative) == (True, relative)
+    assert truth <= fit.error <= 1.03 * truth
+    assert ("value at each point" in str(fit)) == relative
+
+
+@pytest.mark.parametrize(("where", "relative", "_"), INVERSES)
+def test_a_file_and_a_graph_name_the_function_and_come_back_proved(where, relative, _, tmp_path):
+    scheme = inverse(where, relative)
+    save(scheme, tmp_path / "s.json")
+    (tmp_path / "s.cgr").write_text(export(scheme, "cgr"))
+    assert load(tmp_path / "s.json") == scheme
+    for again in map(load, tmp_path.iterdir()):
+        assert (again.approximation, again.products) == (scheme.approximation, 6)
+
+
+def test_on_a_disc_it_takes_any_matrix_within_the_radius():
+    scheme = inverse(0.5, False)
+    matrix = np.random.default_rng(0).normal(size=(80, 80))
+    matrix *= 0.5 / np.linalg.norm(matrix, 2)
+    error = np.linalg.norm(scheme(matrix) - np.linalg.inv(np.eye(80) - matrix), 2)
+    assert error <= 2 * scheme.total_error
+    assert "outside the scheme's radius" in said(scheme, np.diag([0.1, 0.51j]))[0]
+    assert "far from normal" in said(scheme, np.eye(40, k=1) * 1.5)[0]
+
+
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
 def test_the_total_error_holds_on_a_symmetric_matrix(dtype):
     scheme = sign().judged("single" if dtype is np.float32 else "double")
@@ -150,6 +200,7 @@ def test_a_call_warns_of_one_eigenvalue_in_the_gap_or_outside(point, cause, kind
     assert [cause in text for text in said(sign(), matrix)] == ([True] if cause else [])
 
 
+@pytest.mark.slow
 def test_a_sparse_matrix_too_large_to_diagonalise_is_judged_by_its_spectrum():
     for point, count in (0.5, 0), (0.01, 1):
         block = symmetric(np.array([-1, point, 1]))
@@ -200,6 +251,19 @@ def test_exported_code_names_the_gap_and_computes_the_same():
     assert abs(space["matpol"](matrix) - sign()(matrix)).max() < 1e-13
 
 
+@pytest.mark.slow
+def test_it_is_compiled_and_runs_on_tensors(require):
+    require(find_spec("torch"), "PyTorch")
+    torch = import_module("torch")
+    points = np.array([-0.3, 0.2, 0.9])
+    for run in (
+        import_module("matpol2_homotopy.compiled").evaluator(sign()),
+        (lambda matrix: sign()(torch.tensor(matrix)).numpy()),
+    ):
+        assert abs(run(symmetric(points)) - symmetric(np.sign(points))).max() < 1e-6
+        assert "in the gap" in said(run, symmetric(points / 2))[0]
+
+
 def edited(document, path, value):
     document = json.loads(json.dumps(document))
     *parents, last = path
@@ -231,6 +295,22 @@ PATCHES = ("polynomial", "reference", "patches")
 def test_a_false_file_is_found_out(path, value, cause):
     with pytest.raises(InputError, match=cause):
         from_json(edited(json.loads(to_json(sign())), path, value))
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "cause"),
+    [
+        ((*FIT, "error"), 1e-5, "states an error"),
+        ((*FIT, "where"), 0.6, "differs"),
+        ((*FIT, "relative"), True, "states an error"),
+        (("polynomial", "reference", "function"), "1/(1+x)", "states an error"),
+        (("polynomial", "reference", "function"), "__import__('os')", "damaged"),
+        (("polynomial", "reference", "tolerance"), 1e-300, "tolerance"),
+    ],
+)
+def test_a_file_that_names_its_function_is_held_to_it(path, value, cause):
+    with pytest.raises(InputError, match=cause):
+        from_json(edited(json.loads(to_json(inverse(0.5, False))), path, value))
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,12 @@
 """Facts about a matrix that cost far less than its eigenvalues."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from ...programs.arrays import diagonal, frobenius
-from .probe import SMALL, Matrix, PerMember, entries, is_dense
+from .probe import SMALL, Matrix, PerMember, entries, generator_for, is_dense
 
 # The rows that are handled at a time. At order 1024, twice or half as many take as long.
 _STRIP = 64
@@ -15,19 +16,26 @@ _SKEW_ROUNDINGS = 16
 
 def is_hermitian(matrix: Matrix, roundoff: float) -> PerMember:
     """Return whether the matrix, or each of a stack, is Hermitian but for rounding."""
-    allowed = _SKEW_ROUNDINGS * roundoff * frobenius(entries(matrix))
-    if not is_dense(matrix):
-        return np.bool_(np.linalg.norm((matrix - matrix.T.conj()).data) <= allowed)
-    if matrix.ndim > 2 or len(matrix) <= SMALL:
-        return np.less_equal(frobenius(matrix - matrix.mT.conj()), allowed)
-    skew = 0.0
-    for start in range(0, len(matrix), _STRIP):  # a whole transpose would leave the cache
-        stop = start + _STRIP
-        columns = matrix[:stop, start:stop].copy()
-        skew = np.hypot(skew, frobenius(matrix[start:stop, :stop] - columns.T.conj()))
-        if not skew <= allowed:
-            return np.False_
-    return np.True_
+    rounding = roundoff * frobenius(entries(matrix))
+    order = matrix.shape[-1]
+    if matrix.ndim > 2 or (is_dense(matrix) and order <= SMALL):
+        return np.less_equal(frobenius(matrix - matrix.mT.conj()), _SKEW_ROUNDINGS * rounding)
+    # A normal random vector's image has the Frobenius norm for its length, in the mean square.
+    # That spares a transpose, which takes ten times as long, but the sums add rounding of their own.
+    skews = [
+        frobenius(matrix @ vector - (matrix.T @ vector).conj())
+        for vector in random_vectors(matrix, 2)
+    ]
+    return np.less_equal(np.max(skews), (_SKEW_ROUNDINGS + math.sqrt(order)) * rounding)
+
+
+def random_vectors(matrix: Matrix, count: int) -> np.ndarray:
+    """Return so many real columns of normal random numbers.
+
+    For a dense matrix they have its type, which spares it a conversion at every product.
+    """
+    vectors = generator_for(matrix).standard_normal((count, matrix.shape[-1], 1))
+    return vectors.astype(matrix.dtype) if is_dense(matrix) else vectors
 
 
 def is_positive_definite(matrix: np.ndarray, slope: float, offset: float) -> bool:

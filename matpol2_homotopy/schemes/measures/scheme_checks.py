@@ -97,6 +97,8 @@ class PowersCheck(Check):
         self._degree = polynomial.degree
         # Whether the weights, as doubles, are off by no more than a rounding.
         self._is_faithful = digits >= 17 and all(map(_DOUBLE.holds, weights))
+        # The norm up to which a matrix is in range, with room for the rounding of that norm.
+        self._reach = radius * (1 + 1e-13) if fit and radius else math.inf
         unit = Fraction(2) ** form.scale  # as in the scheme, to keep the terms in range
         terms = tuple(p * unit**k for k, p in enumerate(polynomial.coefficients))
         # The logarithm of the extra term's coefficient.
@@ -111,7 +113,7 @@ class PowersCheck(Check):
 
     def _screen(self, call: Call) -> Screening:
         """Bound the errors through ‖A‖_F, and then through ‖A‖₂ where that is needed and cheap."""
-        reach = self.where if self.fit else math.inf
+        reach = self._reach
         norm = frobenius(entries(call.matrix))
         bound = self._bound(norm, call.working_roundoff) / math.sqrt(call.matrix.shape[-1])
         settled = (bound <= call.limit * call.size) & (norm <= reach)

@@ -17,14 +17,13 @@ from numpy.typing import DTypeLike
 from ...polynomials.bases import Interval, intervals_text
 from ...programs.arrays import diagonal, frobenius
 from ...programs.products import TRIANGULAR, structure_of
-from .definite import absolute_sums, gram, is_hermitian, is_positive_definite
+from .definite import absolute_sums, gram, is_hermitian, is_positive_definite, random_vectors
 from .probe import (
     SMALL,
     Matrix,
     PerMember,
     all_members,
     any_member,
-    generator_for,
     is_dense,
     peak_lengths,
 )
@@ -111,8 +110,10 @@ class Region(ABC):
     ) -> Location:
         eigenvalues = _eigenvalues(matrix, hermitian)
         excess = self._excess(eigenvalues)
-        # Rounding splits a double eigenvalue of any other matrix by the root of the roundoff.
-        margin = self._margin(roundoff) + np.where(hermitian, 0, 4 * math.sqrt(roundoff))
+        margin: PerMember = self._margin(roundoff)
+        if not all_members(hermitian):
+            # Rounding splits a double eigenvalue of any other matrix by the root of the roundoff.
+            margin += np.where(hermitian, 0, 4 * math.sqrt(roundoff))
         outside = excess.max(axis=-1) > margin
         if not any_member(outside):
             return Location(np.full(outside.shape, NO_STRAY), hermitian)
@@ -190,7 +191,7 @@ class Intervals(Region):
 
     def _excess(self, points: np.ndarray) -> np.ndarray:
         excess = self._overhang(points.real, points.real)
-        if np.iscomplexobj(points):
+        if points.dtype.kind == "c":
             allowed = min(_OFF_AXIS, 1 / self._degree)
             excess = np.maximum(excess, abs(points.imag) / self._half_width - allowed)
         return excess
@@ -217,8 +218,12 @@ class Intervals(Region):
 
     def _holds_gershgorin_discs(self, matrix: Matrix, roundoff: float) -> bool:
         centres = matrix.diagonal().real
-        radii = absolute_sums(matrix, 1) - abs(centres)
-        return self._overhang(centres - radii, centres + radii).max() <= self._margin(roundoff)
+        for rows in slice(1), slice(None):  # the first row alone rules out most full matrices
+            radii = absolute_sums(matrix[rows], 1) - abs(centres[rows])
+            overhang = self._overhang(centres[rows] - radii, centres[rows] + radii)
+            if not overhang.max() <= self._margin(roundoff):
+                return False
+        return True
 
     def _holds_by_cholesky(self, matrix: np.ndarray, roundoff: float) -> bool:
         """Return whether a Hermitian matrix is inside. With a gap, that takes its square.
@@ -283,7 +288,7 @@ class Disc(Region):
 
     def _powers_die_out(self, matrix: Matrix) -> bool:
         """Return whether (A/r)^k·v vanishes soon, which no eigenvalue outside would allow."""
-        vector = _random_vector(matrix)
+        vector = random_vectors(matrix, 1)[0]
         length = frobenius(vector)
         stride = 8
         for steps_left in reversed(range(0, _LEAST_STEPS, stride)):
@@ -303,7 +308,7 @@ class Disc(Region):
         if hermitian:
             return shows_stray(*_chebyshev_peaks(times, matrix, steps), hermitian)
         # Powers part from 1 far more slowly than Chebyshev polynomials do.
-        early, late = peak_lengths(times, _random_vector(matrix), 4 * steps, chebyshev=False)
+        early, late = peak_lengths(times, random_vectors(matrix, 1)[0], 4 * steps, chebyshev=False)
         return shows_stray(early, late, hermitian)
 
 
@@ -335,16 +340,10 @@ def _eigenvalues(matrix: np.ndarray, hermitian: PerMember) -> np.ndarray:
     return eigenvalues
 
 
-def _random_vector(matrix: Matrix) -> np.ndarray:
-    """Return a normal random column. A dense matrix is spared a conversion at every product."""
-    vector = generator_for(matrix).standard_normal((matrix.shape[-1], 1))
-    return vector.astype(matrix.dtype) if is_dense(matrix) else vector
-
-
 def _chebyshev_peaks(
     times: Callable[[np.ndarray], np.ndarray], matrix: Matrix, steps: int
 ) -> tuple[float, float]:
-    return peak_lengths(times, _random_vector(matrix), steps, chebyshev=True)
+    return peak_lengths(times, random_vectors(matrix, 1)[0], steps, chebyshev=True)
 
 
 def _folded(
