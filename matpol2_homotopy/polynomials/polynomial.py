@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..arithmetic.exact import Exact
+from ..base.limits import MAX_DEGREE, whole_number
 from .bases import COMPLAINT, NOTABLE_LOSS, BasisSeries, Interval, intervals_text
 from .piecewise import Reference
 
@@ -57,6 +58,18 @@ class Approximation:
         if not isinstance(where, tuple):
             return ()
         return where if isinstance(where[0], tuple) else (where,)
+
+    @property
+    def span(self) -> Interval | float:
+        """The least interval that holds the whole range, or else the radius."""
+        if isinstance(self.where, tuple):
+            return self.intervals[0][0], self.intervals[-1][1]
+        return self.where
+
+    @property
+    def accepted(self) -> float:
+        """The error that its user has accepted: its own, or the tolerance if that is larger."""
+        return self.error if self.tolerance is None else max(self.error, self.tolerance)
 
     def __str__(self) -> str:
         size = f"at most {self.error:.2e}" if self.is_bound else f"about {self.error:.2e}"
@@ -197,6 +210,13 @@ class Polynomial:
         if self.unexpanded:
             return self.unexpanded.is_real
         return not any(p.imag for p in self._terms)
+
+    def expanded(self) -> Polynomial:
+        """Return it held by its coefficients, so that other schemes can be made for it."""
+        if not self.unexpanded:
+            return self
+        whole_number("its degree", self.degree, 0, MAX_DEGREE)
+        return replace(self, coefficients=self.coefficients)
 
     def trimmed(self) -> Polynomial:
         """Return it without trailing zeros; the zero polynomial keeps one coefficient."""

@@ -29,6 +29,7 @@ _HEADINGS = ("#", "variant", "error: full", "double", "single", "growth", "stabl
 
 
 def _rows(numbered: Iterable[tuple[int, Listed]], more: Columns) -> list[Sequence[str]]:
+    """Return the cells of each scheme, in the order of the headings."""
     return [
         (
             str(number),
@@ -43,7 +44,7 @@ def _rows(numbered: Iterable[tuple[int, Listed]], more: Columns) -> list[Sequenc
 
 
 def text_table(numbered: Iterable[tuple[int, Listed]], more: Columns | None = None) -> list[str]:
-    """Aligned lines, for schemes that come with their numbers."""
+    """Return aligned lines, for schemes that come with their numbers."""
     more = more or {}
     rows = [(*_HEADINGS, *more), *_rows(numbered, more)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -53,10 +54,11 @@ def text_table(numbered: Iterable[tuple[int, Listed]], more: Columns | None = No
 def html_table(
     caption: Sequence[str], schemes: Sequence[Listed], more: Columns | None = None
 ) -> str:
-    """The schemes under the lines of a caption, which may hold a user's text."""
+    """Return the schemes under the lines of a caption, which may hold a user's text."""
 
     def line(tag: str, cells: Sequence[str]) -> str:
-        return f"<tr>{''.join(f'<{tag}>{cell}</{tag}>' for cell in cells)}</tr>"
+        tagged = "".join(f"<{tag}>{cell}</{tag}>" for cell in cells)
+        return f"<tr>{tagged}</tr>"
 
     more = more or {}
     above = "<br>".join(escape(text) for text in caption if text)

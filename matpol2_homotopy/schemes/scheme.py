@@ -23,7 +23,7 @@ from .form import Form
 from .listing import html_table
 from .measures.check import Check
 from .measures.expansion import digits_matched, error_from_digits, within_rounding
-from .measures.free import FreeTarget, ProgramPolynomial, free_polynomial
+from .measures.free import FreeTarget, with_other_weights
 from .measures.free_check import FreeCheck
 from .measures.growth import growth
 from .measures.interval import Target
@@ -32,11 +32,12 @@ from .measures.scheme_checks import IntervalCheck, PowersCheck
 from .measures.verdict import STABLE_ERROR as STABLE_ERROR
 from .measures.verdict import Measures
 
+# What a scheme keeps for speed, and a pickle leaves out. Older releases wrote "evaluator".
 _MACHINERY = {"evaluator", "_evaluator", "checker", "_target"}
 
 
 class Errors(NamedTuple):
-    """The paper's ε with the coefficients as stored, and rounded to each IEEE format."""
+    """The paper's ε, with the coefficients as stored and as rounded to each IEEE format."""
 
     full: float
     double: float
@@ -112,7 +113,7 @@ class Scheme:
     order: int | None = None
 
     def __call__(self, matrix: Any, *, identity: Any = None, check: bool = True) -> Any:
-        """The polynomial at `matrix`, in exactly `products` matrix products.
+        """Return the polynomial at `matrix`, in exactly `products` matrix products.
 
         Parameters
         ----------
@@ -150,26 +151,23 @@ class Scheme:
     @cached_property
     def checker(self) -> Check:
         """The object that checks a call. It keeps the numbers that its bound and its probe need."""
+        if self._free_fit:
+            return FreeCheck(self._free_fit, self.degree, self._bound_by_values)
         fit = self.approximation
-        if fit and self.is_free:
-            return FreeCheck(fit, self.degree, self.rounding_bound or 0)
-        where: Any = fit.where if fit else self.interval or self.radius
+        where = fit.span if fit else self.interval or self.radius
         if isinstance(where, tuple):
             bound = self.rounding_bound if where == self.interval else None
             return IntervalCheck(self.polynomial, where, bound)
         return PowersCheck(self.polynomial, self.form, self.weights, self.digits, where)
 
     def rounded_to(self, digits: int) -> "Scheme":
-        """The same scheme with its coefficients rounded to that many significant digits."""
+        """Return the same scheme with its coefficients rounded to so many significant digits."""
         coefficients = tuple(round_to_digits(c, digits) for c in self.coefficients)
         polynomial = self.polynomial
-        fit = self.approximation
-        if fit and fit.reference and self.is_free and coefficients != self.coefficients:
+        if self._free_fit and coefficients != self.coefficients:
             # Other weights make another polynomial, whose error must be proved afresh.
             weights = self.program.weights(coefficients)
-            polynomial = free_polynomial(
-                self.program, weights, fit.reference, fit.tolerance, polynomial.notes
-            )
+            polynomial = with_other_weights(polynomial, self.program, weights)
         return replace(self, polynomial=polynomial, coefficients=coefficients, digits=digits)
 
     @property
@@ -249,8 +247,8 @@ class Scheme:
     @property
     def intervals(self) -> tuple[Interval, ...]:
         """The intervals that must hold the spectrum, from left to right; none for any A."""
-        if self.approximation and self.is_free:
-            return self.approximation.intervals
+        if self._free_fit:
+            return self._free_fit.intervals
         return (self.interval,) if self.interval else ()
 
     @property
@@ -261,22 +259,29 @@ class Scheme:
         """
         if self.approximation is None or self.rounding_bound is None:
             return None
-        return self.approximation.error + self._rounding
+        return self.approximation.error + self._rounding_error
 
     @property
-    def _rounding(self) -> float:
-        return FORMATS[self.precision].unit_roundoff * (self.rounding_bound or 0)
+    def _free_fit(self) -> Approximation | None:
+        """Its `approximation`, if it is free."""
+        return self.approximation if self.is_free else None
+
+    @property
+    def _bound_by_values(self) -> float:
+        """Its `rounding_bound`, where it is known to have one."""
+        assert self.rounding_bound is not None
+        return self.rounding_bound
+
+    @property
+    def _rounding_error(self) -> float:
+        """That bound in `precision`, in the units of a fit's error."""
+        return FORMATS[self.precision].unit_roundoff * self._bound_by_values
 
     @cached_property
     def _target(self) -> Target | FreeTarget | None:
         """What it is measured against by its values; None if by its coefficients."""
-        expansion = self.polynomial.unexpanded
-        if (
-            isinstance(expansion, ProgramPolynomial)
-            and self.approximation
-            and self.approximation.reference
-        ):
-            return FreeTarget(expansion, self.approximation.reference)
+        if self.is_free:
+            return FreeTarget(self.polynomial)
         if self.interval:
             return Target(self.polynomial.chebyshev(self.interval), self.interval)
         return None
@@ -290,10 +295,10 @@ class Scheme:
 
     @cached_property
     def error(self) -> Errors:
-        """ε, what rounding the coefficients does to the polynomial.
+        """The error ε, which is what rounding the coefficients does to the polynomial.
 
-        It is the worst relative change of a coefficient. On an interval it is the largest change
-        of a value, over the largest value.
+        It is the worst relative change of a coefficient. On an interval, or if it is free, it is
+        the largest change of a value, over the largest value.
         """
         rounded = (
             self._own_error if name == self.precision else self._error_in(name) for name in FORMATS
@@ -305,13 +310,16 @@ class Scheme:
         return self._error_in(self.precision)
 
     def _error_in(self, precision: Precision) -> float:
+        """Return ε with the weights rounded to that format."""
         ieee = FORMATS[precision]
-        program, rounded = self.program, [ieee.round(weight) for weight in self.weights]
+        rounded = [ieee.round(weight) for weight in self.weights]
         if not all(map(cmath.isfinite, rounded)):
             return math.inf
         if self._target:
-            return error_from_digits(self._target.digits_matched(program, rounded, ieee.bits // 3))
-        return error_from_digits(digits_matched(program, rounded, self.polynomial.coefficients))
+            digits = self._target.digits_matched(self.program, rounded, ieee.bits // 3)
+        else:
+            digits = digits_matched(self.program, rounded, self.polynomial.coefficients)
+        return error_from_digits(digits)
 
     @cached_property
     def rounding_bound(self) -> float | None:
@@ -329,7 +337,7 @@ class Scheme:
         interval it is `rounding_bound` over that of Chebyshev PS.
         """
         if self._target:
-            return self._target.growth(self.rounding_bound or 0)
+            return self._target.growth(self._bound_by_values)
         return growth(self.program, self.weights, self.polynomial.coefficients, self.radius)
 
     @cached_property
@@ -341,12 +349,12 @@ class Scheme:
 
     @property
     def roundoffs(self) -> float:
-        """ε in `precision`, in units of that format's roundoff u."""
+        """The error ε in `precision`, in units of that format's roundoff u."""
         return self._own_error / FORMATS[self.precision].unit_roundoff
 
     @property
     def stable(self) -> bool:
-        """The paper's test: ε ≤ 10u in `precision`."""
+        """Whether it passes the paper's test, that ε ≤ 10u in `precision`."""
         return self.roundoffs <= STABLE_ERROR
 
     @cached_property
@@ -354,9 +362,8 @@ class Scheme:
         """What the verdict rests on."""
         gaps = tuple((left[1], right[0]) for left, right in pairwise(self.intervals))
         headroom = 0.0
-        if self.approximation and self.is_free and self._rounding:
-            accepted = max(self.approximation.error, self.approximation.tolerance or 0)
-            headroom = accepted / self._rounding
+        if self._free_fit and self._rounding_error:
+            headroom = self._free_fit.accepted / self._rounding_error
         return Measures(
             self.roundoffs,
             self.growth,
@@ -378,7 +385,7 @@ class Scheme:
 
     @property
     def verdict(self) -> str:
-        """`stable` and `safe` in words, with the reason where they disagree."""
+        """The words for `stable` and `safe`, with the reason where they disagree."""
         return self.measures.verdict
 
     @property
@@ -387,8 +394,9 @@ class Scheme:
         return cautions_among(self.notes)
 
     def expands_correctly(self) -> bool:
-        """Whether it expands to its polynomial, but for what rounding to `digits` explains."""
+        """Return whether it expands to its polynomial, but for the rounding to `digits`."""
         if self.rounding_bound is not None:
+            # That rounding is magnified as a call's is; three digits are left to spare.
             lost = 3 + math.log10(max(self.rounding_bound, 1))
             return lost < math.inf and self.digits_matched >= self.digits - lost
         return within_rounding(
@@ -396,37 +404,42 @@ class Scheme:
         )
 
     def checked(self) -> "Scheme":
-        """The same scheme rounded to its `digits`; a SolverError unless it `expands_correctly`."""
+        """Return it rounded to its `digits`; raise `SolverError` unless it `expands_correctly`."""
         scheme = self.rounded_to(self.digits)
         if not scheme.expands_correctly():
             raise SolverError(f"a scheme ({self.form}) fails its check by expansion")
         return scheme
 
     def judged(self, precision: Precision) -> "Scheme":
-        """The same scheme for another format, with its measures taken now rather than on demand."""
+        """Return it for another format, with its measures taken now rather than on demand."""
         scheme = self if precision == self.precision else replace(self, precision=precision)
         _ = scheme.roundoffs, scheme.growth
         return scheme
 
     def __getstate__(self) -> dict[str, Any]:
-        """Its fields and measures. What a call has compiled is made again."""
+        """Return its fields and measures. What a call has compiled is made again."""
         return {name: x for name, x in vars(self).items() if name not in _MACHINERY}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update((name, x) for name, x in state.items() if name not in _MACHINERY)
 
+    @property
+    def _comparison(self) -> str:
+        """What its cost is to be seen beside. PS at a free scheme's degree would be no rival."""
+        if self._free_fit:
+            return f"within {self._free_fit.error:.2g} of the function"
+        return f"PS: {self.ps_products}"
+
     def _repr_html_(self) -> str:
-        caption = f"Degree {self.degree} in {self.products} products (PS: {self.ps_products})"
+        caption = f"Degree {self.degree} in {self.products} products ({self._comparison})"
         return html_table([caption, *self.notes], [self])
 
     def __repr__(self) -> str:
         where = f" on {intervals_text(self.intervals)}" if self.interval else ""
-        comparison = f"PS: {self.ps_products}"
-        if self.approximation and self.is_free:
-            comparison = f"free weights, within {self.approximation.error:.2g} of the function"
+        doubts = "" if self.safe else ", not safe"
+        doubts += "".join(f". {warning}" for warning in self.warnings)
         return (
             f"<Scheme: degree {self.degree}{where} in {self.products} products "
-            f"({comparison}), error {self.roundoffs:.3g}u in {self.precision}, "
-            f"growth {self.growth:.3g}{'' if self.safe else ', not safe'}"
-            f"{''.join(f'. {warning}' for warning in self.warnings)}>"
+            f"({self._comparison}), error {self.roundoffs:.3g}u in {self.precision}, "
+            f"growth {self.growth:.3g}{doubts}>"
         )

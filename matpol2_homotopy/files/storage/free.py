@@ -206,7 +206,9 @@ def _check_patches(fit: PiecewiseFit) -> None:
         if fit.relative and not 0 < patch.least <= _SAMPLING * sizes.min():
             raise InputError("a patch misstates its least value")
     # Only the zero function is measured against a size that it does not have.
-    if not fit.size <= _SAMPLING * (largest or 1.0):
+    if largest == 0:
+        largest = 1.0
+    if not fit.size <= _SAMPLING * largest:
         raise InputError("it misstates its function's size")
 
 

@@ -47,8 +47,9 @@ def write_polynomial(polynomial: Polynomial, interval: Interval | None = None) -
     if interval:
         fields["interval"] = interval
         fields["chebyshev"] = list(map(fraction_text, polynomial.chebyshev(interval)))
-    if polynomial.approximation:
-        fields["approximation"] = _write_approximation(polynomial.approximation)
+    fit = polynomial.approximation
+    if fit and len(fit.intervals) <= 1:  # only a free scheme's file can state a gap
+        fields["approximation"] = _write_approximation(fit)
     return fields
 
 

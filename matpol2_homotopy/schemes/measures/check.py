@@ -133,7 +133,7 @@ class Check:
         # The relative error that the user has accepted by asking for this fit.
         self._accepted = 0.0
         if fit:
-            self._accepted = min(_LEEWAY * max(fit.error, fit.tolerance or 0), _MOST_ACCEPTED)
+            self._accepted = min(_LEEWAY * fit.accepted, _MOST_ACCEPTED)
 
     @np.errstate(all="ignore")
     def examine(self, matrix: Any, result: Any) -> Finding | None:

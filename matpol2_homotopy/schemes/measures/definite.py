@@ -21,7 +21,7 @@ def is_hermitian(matrix: Matrix, roundoff: float) -> PerMember:
     if matrix.ndim > 2 or (is_dense(matrix) and order <= SMALL):
         return np.less_equal(frobenius(matrix - matrix.mT.conj()), _SKEW_ROUNDINGS * rounding)
     # A normal random vector's image has the Frobenius norm for its length, in the mean square.
-    # That spares a transpose, which takes ten times as long, but the sums add rounding of their own.
+    # That spares a transpose, which takes far longer, but the sums add rounding of their own.
     skews = [
         frobenius(matrix @ vector - (matrix.T @ vector).conj())
         for vector in random_vectors(matrix, 2)

@@ -92,6 +92,20 @@ def free_polynomial(
     )
 
 
+def with_other_weights(
+    polynomial: Polynomial, program: Program, weights: tuple[Exact, ...]
+) -> Polynomial:
+    """Return the free polynomial for these weights, proved against the same reference."""
+    tolerance = polynomial.approximation.tolerance if polynomial.approximation else None
+    return free_polynomial(program, weights, _reference_of(polynomial), tolerance, polynomial.notes)
+
+
+def _reference_of(polynomial: Polynomial) -> Reference:
+    assert polynomial.approximation
+    assert polynomial.approximation.reference
+    return polynomial.approximation.reference
+
+
 class FreeTarget:
     """A program's own polynomial on the range of a function, against which it is measured.
 
@@ -99,10 +113,11 @@ class FreeTarget:
     value at each point if the error is relative. A disc is sampled on its rim.
     """
 
-    def __init__(self, expansion: ProgramPolynomial, reference: Reference) -> None:
-        self._expansion = expansion
-        self._reference = reference
-        self._unit = 1.0 if reference.relative else reference.size
+    def __init__(self, polynomial: Polynomial) -> None:
+        assert isinstance(polynomial.unexpanded, ProgramPolynomial)
+        self._expansion = polynomial.unexpanded
+        self._reference = _reference_of(polynomial)
+        self._unit = 1.0 if self._reference.relative else self._reference.size
 
     def rounding_bound(self, program: Program, weights: Sequence[Exact]) -> float:
         """Return the first-order bound on the error of running it, in units of roundoff."""
