@@ -18,7 +18,7 @@ import pytest
 import scipy.sparse
 from support import slow
 
-from matpol2_homotopy import InputError, export, load, save
+from matpol2_homotopy import InputError, export, load, polyvalm, save
 from matpol2_homotopy.arithmetic.balls import working_precision
 from matpol2_homotopy.files.storage import checksum, from_json, to_json
 from matpol2_homotopy.fitting.reference import fit_reference
@@ -234,6 +234,12 @@ def test_it_is_expanded_when_asked_if_that_fits_in_memory():
     assert small.polynomial.coefficients == (0.5, 1, -4, 0, 4)
     with pytest.raises(InputError, match="gigabytes"):
         replace(sign().polynomial.unexpanded, weights=(Fraction(1, 10**60),) * 16).powers  # noqa: B018
+
+
+def test_its_polynomial_serves_as_any_other_and_keeps_its_range():
+    polynomial = inverse(((-0.5, -0.25), (0.25, 0.5)), False).polynomial
+    assert polyvalm(polynomial, [[0.5]])[0, 0] == 2 - 0.5**15
+    assert "in the gap" in said(functools.partial(polyvalm, polynomial), [[0.0]])[0]
 
 
 def test_rounding_its_weights_proves_the_error_again():

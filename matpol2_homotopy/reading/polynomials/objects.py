@@ -56,7 +56,7 @@ def _items(values: Any) -> list[Any]:
 def from_polynomial_object(source: Any, digits: int) -> Polynomial | None:
     """Read a polynomial of this package, NumPy or SymPy. Return None for anything else."""
     if isinstance(source, Polynomial):
-        return source
+        return source.expanded()
     if isinstance(source, np.poly1d):
         return from_sequence(source.coeffs, digits, descending=True)
     if _is_sympy(source) and not source.is_Matrix and hasattr(source, "as_poly"):
