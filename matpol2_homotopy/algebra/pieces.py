@@ -176,7 +176,8 @@ class _Splitter:
         equations = sorted(fork.equations, key=len)
         moduli = {step.unknown: step.polynomial for step in self._relations}
         for equation in sorted(equations, key=fmpq_mpoly.total_degree):
-            if len(held := _held(equation)) == 1:
+            held = _held(equation)
+            if len(held) == 1:
                 moduli.setdefault(held[0], equation)
 
         def lowered(polynomial: fmpq_mpoly) -> fmpq_mpoly:
@@ -240,7 +241,8 @@ class _Splitter:
         if polynomial.degrees()[unknown] < degree:
             return polynomial
         leading = _leading(divisor, unknown)
-        while (excess := polynomial.degrees()[unknown] - degree) >= 0:
+        while polynomial.degrees()[unknown] >= degree:
+            excess = polynomial.degrees()[unknown] - degree
             top = _leading(polynomial, unknown)
             self._pay_for(polynomial, len(leading))
             self._pay_for(top, len(divisor))

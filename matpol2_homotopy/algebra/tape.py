@@ -35,7 +35,8 @@ Content = str | Fraction | int | tuple[Summand, ...]
 Number = Any
 
 #: The first two slots of every tape hold these numbers.
-ZERO, ONE = 0, 1
+ZERO = 0
+ONE = 1
 _LOCK = threading.Lock()  # threads share a chain's tape, and add to it what they need
 
 

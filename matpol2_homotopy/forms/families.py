@@ -24,14 +24,15 @@ _SPREAD = 0.1
 
 
 class Family(NamedTuple):
-    """Infinitely many schemes that share one root, because some of their coefficients are free.
+    """Infinitely many schemes, which differ in some coefficients that are free.
 
     Attributes
     ----------
     member : Scheme
-        The listed scheme that stands for it, which has about its least growth.
+        The listed scheme that stands for it, which has about its least growth. In a chain it is
+        the best of a few members.
     dimension : int
-        How many coefficients are free.
+        How many coefficients are free; in a chain, how many coordinates of the nested spaces.
 
     Examples
     --------
@@ -49,7 +50,7 @@ class Branch(NamedTuple):
     """One solution in balls, or a family of them."""
 
     form: Form
-    #: From the free values to the coefficients.
+    #: The function that takes the free values, and returns the coefficients.
     member: Callable[..., Sequence[acb]]
     #: For each free value, some that are worth trying. An isolated solution has none.
     marks: Sequence[Sequence[acb]] = ()
@@ -62,59 +63,92 @@ class Listing(NamedTuple):
     families: list[Family]
 
     def judged(self, precision: Precision) -> "Listing":
-        """The same for that format, with every scheme measured."""
+        """Return the same listing for that format, with every scheme measured."""
         schemes = [scheme.judged(precision) for scheme in self.schemes]
-        families = [Family(schemes[self.schemes.index(x)], size) for x, size in self.families]
+        families = [
+            Family(schemes[self.schemes.index(member)], dimension)
+            for member, dimension in self.families
+        ]
         return Listing(schemes, families)
 
 
 def settle_branches(
     polynomial: Polynomial, branches: Callable[[int], Iterable[Branch]], digits: int, bits: int = 0
 ) -> Listing:
-    """As `settle`, with one scheme for each branch."""
-    dimensions: list[int] = []
+    """Make one checked scheme of each branch. `branches` yields them at a working precision."""
+    dimensions: list[int] = []  # of the branches at the last precision that was tried
 
     def drafts(bits: int) -> Iterator[Draft]:
         dimensions.clear()
         for branch in branches(bits):
             dimensions.append(len(branch.marks))
-            free = _least_growth(polynomial, branch) if branch.marks else ()
+            free = _MemberSearch(polynomial, branch).least_growth() if branch.marks else ()
             yield Draft(branch.form, branch.member(*free))
 
-    each = settle_each(polynomial, drafts, digits, bits)
-    families = [Family(*pair) for pair in zip(each, dimensions, strict=True) if pair[1]]
-    return Listing(distinct(each), families)
+    schemes = settle_each(polynomial, drafts, digits, bits)
+    families = [
+        Family(scheme, dimension)
+        for scheme, dimension in zip(schemes, dimensions, strict=True)
+        if dimension
+    ]
+    return Listing(distinct(schemes), families)
 
 
-def _least_growth(polynomial: Polynomial, branch: Branch) -> list[acb]:
-    """The free values, by a search along one at a time.
+class _TriedMember(NamedTuple):
+    """The free values of one member of a family, and its cost."""
+
+    values: list[acb]
+    cost: float
+
+
+class _MemberSearch:
+    """The search for a family's member of least growth, along one free value at a time.
 
     Growth comes from terms that cancel, so it is least near where coefficients vanish. Only the
     marks, being balls, make them vanish exactly, which a general minimiser could not.
     """
-    sample = growth_sampler(branch.form.program, polynomial.coefficients)
-    starts = [[marks[k % len(marks)] for marks in branch.marks] for k in range(_STARTS)]
-    real = all(c.imag == 0 for c in branch.member(*starts[0]))
-    factors = _FACTORS if real else _FACTORS + _TURNS
 
-    def cost(values: Sequence[acb]) -> float:
-        logs = sample(branch.member(*values))
-        return logs.max() + _SPREAD * logs.mean()
+    def __init__(self, polynomial: Polynomial, branch: Branch) -> None:
+        self._branch = branch
+        self._sample = growth_sampler(branch.form.program, polynomial.coefficients)
+        is_real = all(c.imag == 0 for c in branch.member(*self._start(0)))
+        self._factors = _FACTORS if is_real else _FACTORS + _TURNS
 
-    def descend(values: list[acb]) -> tuple[float, list[acb]]:
-        least = cost(values)
+    def least_growth(self) -> list[acb]:
+        """Return the best free values that a descent reaches from any start."""
+        # A single free value tries all its marks in the first sweep, whichever it starts from.
+        starts = _STARTS if len(self._branch.marks) > 1 else 1
+        ends = [self._descend(self._start(k)) for k in range(starts)]
+        return min(ends, key=lambda end: round(end.cost / _GAIN)).values
+
+    def _start(self, k: int) -> list[acb]:
+        """Return each free value at its k-th mark."""
+        return [marks[k % len(marks)] for marks in self._branch.marks]
+
+    def _descend(self, values: list[acb]) -> _TriedMember:
+        """Sweep through the free values, keeping each move that gains, until none does."""
+        best = self._tried(values)
         for sweep in range(_SWEEPS):
-            before = least
-            for j, marks in enumerate(branch.marks):
-                near = [] if values[j].contains(0) else [values[j] * f for f in factors]
-                # With one free value, the marks have nothing new to say after the first sweep.
-                for value in near if sweep and len(values) == 1 else [*marks, *near]:
-                    trial = [*values[:j], value, *values[j + 1 :]]
-                    if (new := cost(trial)) < least - _GAIN:
-                        least, values = new, trial
-            if least == before:
+            before = best
+            for j in range(len(values)):
+                for value in self._moves(best.values, j, sweep):
+                    trial = self._tried([*best.values[:j], value, *best.values[j + 1 :]])
+                    if trial.cost < best.cost - _GAIN:
+                        best = trial
+            if best is before:
                 break
-        return least, values
+        return best
 
-    outcomes = map(descend, starts if len(branch.marks) > 1 else starts[:1])
-    return min(outcomes, key=lambda outcome: round(outcome[0] / _GAIN))[1]
+    def _moves(self, values: Sequence[acb], j: int, sweep: int) -> list[acb]:
+        """Return what to try as the j-th free value: its marks, and multiples of itself."""
+        moves = []
+        # With one free value, the marks have nothing new to say after the first sweep.
+        if sweep == 0 or len(values) > 1:
+            moves += self._branch.marks[j]
+        if not values[j].contains(0):
+            moves += [values[j] * factor for factor in self._factors]
+        return moves
+
+    def _tried(self, values: list[acb]) -> _TriedMember:
+        logs = self._sample(self._branch.member(*values))
+        return _TriedMember(values, logs.max() + _SPREAD * logs.mean())
