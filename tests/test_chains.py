@@ -28,6 +28,7 @@ from matpol2_homotopy.algebra.chains import catalogue
 from matpol2_homotopy.algebra.chains.catalogue import read_chain
 from matpol2_homotopy.algebra.counting import Census
 from matpol2_homotopy.algebra.groebner import find_msolve
+from matpol2_homotopy.algebra.writers import WRITERS
 from matpol2_homotopy.arithmetic.balls import to_ball, working_precision
 from matpol2_homotopy.roots import starts
 from matpol2_homotopy.roots.engines import phcpack
@@ -366,3 +367,14 @@ def test_a_stopped_chain_says_where_its_bound_comes_from(cli, monkeypatch, tmp_p
 def test_a_system_in_one_unknown_is_written(cli, target):
     code, text, _ = cli("system", "exp", "--degree", 8, "--chain", "1,2,4,8", "--to", target)
     assert code == 0 and ("u0" in text or "u_{0}" in text)
+
+
+@pytest.mark.parametrize("products", [1, 2, 3, slow(4), slow(5), slow(6)])
+def test_every_finite_chain_is_written_for_each_target(products):
+    for chain in finite_chains(products):
+        system = reduced_system([1] * (chain.degrees[-1] + 1), chain=chain)
+        count = len(system.unknowns)
+        assert WRITERS["phcpack"](system.equations).count(";") == count
+        assert len(WRITERS["msolve"](system.equations).splitlines()) == count + 2
+        assert WRITERS["latex"](system.equations).count("0 ={}&") == count
+        assert system.order_text.count("of the reduced system") == count

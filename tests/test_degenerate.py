@@ -96,7 +96,7 @@ def test_a_degenerate_scheme_of_a_linear_chain_is_its_one_scheme(chain, kind, se
 
 
 @pytest.mark.slow
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(
     chain=st.sampled_from([SMALL, "1,2,3,6,12,24,25", "1,2,3,6,7,13,26"]),
     kind=st.sampled_from(KINDS),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from flint import fmpz
 
@@ -24,12 +24,31 @@ def _terms(equation: sympy.Poly) -> dict[str, Exact]:
 
     names = [str(unknown) for unknown in equation.gens]
     terms = {}
-    for powers, c in equation.terms(sympy.grlex):
+    for powers, c in _exact_terms(equation, sympy.grlex):
         factors = zip(names, powers, strict=True)
-        monomial = "".join(f"*{u}^{k}" if k > 1 else f"*{u}" for u, k in factors if k)
-        parts = map(sympy.Rational, c.as_real_imag())
-        terms[monomial] = exact(*(Fraction(x.p, x.q) for x in parts))
+        terms["".join(f"*{u}^{k}" if k > 1 else f"*{u}" for u, k in factors if k)] = c
     return terms
+
+
+def _exact_terms(equation: sympy.Poly, order: Any) -> list[tuple[tuple[int, ...], Exact]]:
+    """Return the powers and the coefficient of each term, from the highest in that order.
+
+    A chain's equation can have 30,000 terms, so rational ones do not become SymPy's expressions.
+    """
+    import sympy
+
+    def fraction(number: Any) -> Fraction:
+        return Fraction(int(number.numerator), int(number.denominator))
+
+    terms: dict[tuple[int, ...], Exact]
+    if equation.domain.is_QQ and not equation.is_zero:
+        terms = {powers: fraction(c) for powers, c in equation.as_dict(native=True).items()}
+    else:
+        terms = {
+            powers: exact(*(fraction(sympy.Rational(part)) for part in c.as_real_imag()))
+            for powers, c in equation.terms()
+        }
+    return [(powers, terms[powers]) for powers in sorted(terms, key=order, reverse=True)]
 
 
 def phcpack_text(equations: Sequence[sympy.Poly]) -> str:
@@ -73,11 +92,29 @@ def latex_text(equations: Sequence[sympy.Poly]) -> str:
 
     rows = []
     for equation in equations:
-        terms = [sympy.latex(term) for term in equation.as_expr().as_ordered_terms("grevlex")]
-        signed = [term if term.startswith("-") else f"+ {term}" for term in terms]
+        names = [sympy.latex(unknown) for unknown in equation.gens]
+        signed = [_latex_term(names, *term) for term in _exact_terms(equation, sympy.grevlex)]
         lines = [" ".join(signed[i : i + 3]) for i in range(0, len(signed), 3)]
         rows.append("0 ={}& " + " \\\\\n  & ".join(lines).removeprefix("+ "))
     return "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}\n"
+
+
+def _latex_term(names: Sequence[str], powers: Sequence[int], c: Exact) -> str:
+    """Return one term with its sign first, such as "- \\frac{3 u_{0}^{2}}{4}"."""
+    factors = [f"{u}^{{{k}}}" if k > 1 else u for u, k in zip(names, powers, strict=True) if k]
+    if c.imag and not c.real:
+        return _latex_term(["i", *names], [1, *powers], Fraction(c.imag))
+    if c.imag:
+        real = _latex_term([], [], c.real).removeprefix("+ ")
+        imaginary = _latex_term(["i"], [1], Fraction(c.imag))
+        return " ".join([f"+ \\left({real} {imaginary}\\right)", *factors])
+    size = abs(c.real)
+    if size.numerator != 1 or not factors:
+        factors.insert(0, str(fmpz(size.numerator)))
+    text = " ".join(factors)
+    if size.denominator != 1:
+        text = f"\\frac{{{text}}}{{{fmpz(size.denominator)}}}"
+    return f"- {text}" if c.real < 0 else f"+ {text}"
 
 
 WRITERS: dict[str, Callable[[Sequence[sympy.Poly]], str]] = {
