@@ -15,7 +15,7 @@ from ..base.jit import COMPILES
 from ..functions.expm import EXP
 from ..functions.identities import from_exponentials
 from ..functions.trigonometric import COS, SIN
-from ..programs.arrays import frobenius
+from ..programs.arrays import frobenius, precision_of
 from .jets import TOLERANCE, ResultPrecision, exponentials, sines
 from .scaling import rungs_of
 
@@ -93,12 +93,16 @@ def derivative(a: np.ndarray, *directions: np.ndarray, name: str) -> np.ndarray:
 
 
 def _settled(job: _Job) -> _Computed:
-    """Return the outcome, after a second look at each member with half of its digits in doubt."""
+    """Return the outcome, after a second look at each member with half of its digits in doubt.
+
+    After the schemes of single precision, those of double are tried. After those, the value must be
+    confirmed.
+    """
     outcome = _attempt(job)
     in_doubt = _in_doubt(job, outcome)
     if in_doubt is None:
         return outcome
-    if np.finfo(job.accuracy).bits < 64:
+    if _is_single(job.accuracy):
         outcome.put(in_doubt, _settled(job.only(in_doubt)._replace(accuracy=_DOUBLE)))
         return outcome
 
@@ -113,7 +117,7 @@ def _settled(job: _Job) -> _Computed:
 
 def _in_doubt(job: _Job, outcome: _Computed) -> np.ndarray | None:
     """Return the indices of the members whose estimate leaves half of the digits open, if any."""
-    allowed = math.sqrt(_target(job.name, job.accuracy, job.result).roundoff)
+    allowed = math.sqrt(_precision(job.name, job.accuracy, job.result).roundoff)
     if outcome.largest_error <= allowed:
         return None
     return np.flatnonzero(outcome.errors > allowed)
@@ -145,6 +149,7 @@ def _attempt(job: _Job) -> _Computed:
 
 
 def _by_exponentials(job: _Job) -> _Computed:
+    """Compute a sine or a cosine from e^(iA), and for a complex A also from e^(−iA)."""
     is_cosine = job.name == "cosm"
     plus = _run_kernel(job.exponential_of(1j))
     if job.matrices.dtype.kind == "f":
@@ -163,23 +168,35 @@ def _by_exponentials(job: _Job) -> _Computed:
 
 
 def _run_kernel(job: _Job) -> _Computed:
+    """Run the function's kernel on copies in double precision."""
     count, n, _ = job.matrices.shape
-    working, parts = (complex, 2) if job.matrices.dtype.kind == "c" else (float, 1)
+    parts = 2 if job.matrices.dtype.kind == "c" else 1
+    working = complex if parts == 2 else float
     values = job.matrices.astype(working, "C")
     tangents = None if job.directions is None else job.directions.astype(working, "C")
     errors = np.empty(count)
 
     flat_values = values.ravel().view(float)
     flat_tangents = _NO_TANGENTS if tangents is None else tangents.ravel().view(float)
-    target = _target(job.name, job.accuracy, job.result)
+    precision = _precision(job.name, job.accuracy, job.result)
     if job.name == "expm":
-        largest = exponentials(flat_values, flat_tangents, errors, n, parts, target)
+        largest = exponentials(flat_values, flat_tangents, errors, n, parts, precision)
     else:
-        largest = sines(flat_values, flat_tangents, errors, n, parts, target, job.name == "cosm")
+        largest = sines(flat_values, flat_tangents, errors, n, parts, precision, job.name == "cosm")
     return _Computed(values, tangents, errors, largest)
 
 
 @cache
-def _target(name: str, accuracy: np.dtype, result: np.dtype) -> ResultPrecision:
+def _precision(name: str, accuracy: np.dtype, result: np.dtype) -> ResultPrecision:
+    """Return what the kernels must know of the types of a job."""
     roundoff = float(np.finfo(accuracy).eps) / 2
-    return ResultPrecision(rungs_of(_SERIES[name], accuracy), roundoff, float(np.finfo(result).max))
+    return ResultPrecision(
+        rungs=rungs_of(_SERIES[name], accuracy),
+        roundoff=roundoff,
+        limit=float(np.finfo(result).max),
+        worst_truncation=math.sqrt(roundoff) if _is_single(accuracy) else math.inf,
+    )
+
+
+def _is_single(dtype: np.dtype) -> bool:
+    return precision_of(dtype) == "single"

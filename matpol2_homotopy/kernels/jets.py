@@ -66,6 +66,8 @@ class ResultPrecision(NamedTuple):
     roundoff: float
     #: Its largest number.
     limit: float
+    #: The truncation error past which a matrix is not squared, since better schemes will take it.
+    worst_truncation: float
 
 
 @jit(nogil=True, error_model="numpy")
@@ -75,23 +77,24 @@ def exponentials(
     errors: np.ndarray,
     n: int,
     parts: int,
-    target: ResultPrecision,
+    precision: ResultPrecision,
 ) -> float:
-    """Replace each matrix by its exponential, or by NaN if that overflows or is sure to be lost."""
-    rungs = target.rungs
+    """Replace each matrix by its exponential, or by NaN if that overflows or is of no use."""
+    rungs = precision.rungs
     frame, memory = _frame_for(values, tangents, n, parts, rungs)
     for start in range(0, len(values), batch_length(frame)):
         mask = _read(frame, values, tangents, start)
         reach, shrunk_by = _reach_in_range(frame, rungs, mask)
         scale = halving_scale(rungs, reach)
-        rounding, truncation = _first_errors(frame, target, scale)
+        rounding, truncation = _first_errors(frame, precision, scale)
         x = run_scaled(frame, rungs, cheapest_rung(frame, rungs, reach), scale)
 
         scale = scale * shrunk_by
         valid = mask & (splat(_TINY / TOLERANCE) < scale)  # or entries that matter may underflow
+        valid = valid & (truncation <= splat(precision.worst_truncation))
         ones = _Ones(held=node(frame, rungs.places), drift=node(frame, rungs.places + 1))
         rounding, valid = _square_back(frame, x, ones, scale, rounding, valid)
-        valid = valid & ~exceeds(frame, x, target.limit)
+        valid = valid & ~exceeds(frame, x, precision.limit)
         _write(frame, x, rounding + truncation, valid, values, tangents, errors, start)
     keep_alive(memory)
     return _largest(errors)
@@ -104,14 +107,14 @@ def sines(
     errors: np.ndarray,
     n: int,
     parts: int,
-    target: ResultPrecision,
+    precision: ResultPrecision,
     cosine: bool,
 ) -> float:
     """Replace each matrix by its sine or cosine, or by NaN if that takes more than a few steps.
 
     The steps are triplings of the sine. The cosine is I − 2 sin²(A/2), which counts as one.
     """
-    rungs = target.rungs
+    rungs = precision.rungs
     most_triplings = MAX_STEPS_SMALL - 1 if cosine else MAX_STEPS_SMALL
     frame, memory = _frame_for(values, tangents, n, parts, rungs)
     for start in range(0, len(values), batch_length(frame)):
@@ -121,7 +124,7 @@ def sines(
         divisor = splat(1.0)
         for level in range(rungs.top, rungs.top + most_triplings):
             divisor = where(splat(rungs.reach[level]) < reach, splat(3.0) * divisor, divisor)
-        rounding, truncation = _first_errors(frame, target, splat(1.0) / divisor)
+        rounding, truncation = _first_errors(frame, precision, splat(1.0) / divisor)
 
         x = SCALED
         if some(valid):
@@ -131,7 +134,7 @@ def sines(
             if cosine:
                 multiply(frame, SCALED, x, x)
                 add(frame, x, splat(-2.0), SCALED, UNIT, all_if(True))
-            valid = valid & ~exceeds(frame, x, target.limit)
+            valid = valid & ~exceeds(frame, x, precision.limit)
         _write(frame, x, rounding + truncation, valid, values, tangents, errors, start)
     keep_alive(memory)
     return _largest(errors)
@@ -212,14 +215,14 @@ def _at_least_one(x: Vector) -> Vector:
 
 
 @inline
-def _first_errors(frame: Frame, target: ResultPrecision, scale: Vector) -> tuple[Vector, Vector]:
+def _first_errors(frame: Frame, precision: ResultPrecision, scale: Vector) -> tuple[Vector, Vector]:
     """Return the rounding error of a scheme at scale·A, and the truncation error of the result."""
     size = sqrt(sum_of_squares(frame, INPUT))
     # A normal matrix has ‖X‖ ≤ √n·ρ(X). Beyond that, its powers come from cancellation.
-    normal_size = target.rungs.reach[target.rungs.top] * math.sqrt(frame.n)
+    normal_size = precision.rungs.reach[precision.rungs.top] * math.sqrt(frame.n)
     excess = _at_least_one(size * scale / splat(normal_size))
     squared = excess * excess
-    return splat(_ROUNDOFF) * squared * squared, splat(target.roundoff) * size
+    return splat(_ROUNDOFF) * squared * squared, splat(precision.roundoff) * size
 
 
 class _Ones(NamedTuple):
