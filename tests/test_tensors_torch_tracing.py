@@ -28,6 +28,7 @@ from matpol2_homotopy import tensors
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore:logm result may be inaccurate, approx"),  # SciPy's
+    pytest.mark.filterwarnings("error:.*autograd kernel was not registered"),
     pytest.mark.filterwarnings("ignore:`torch.jit.*deprecated"),
 ]
 
@@ -58,8 +59,8 @@ def test_the_operators_pass_opcheck_and_stay_out_of_cuda_graphs(torch):
     directions = torch.tensor(np.array([[E, F]]), requires_grad=True)
     for operator, arguments in [
         (operators.frechet, ("expm", a.float().mT.detach().requires_grad_(), None, None)),
-        (operators.frechet, ("logm", a, operators.spectrum(a.detach()), directions)),
-        (operators.spectrum, (a.detach(),)),
+        (operators.frechet, ("logm", a, operators.spectrum(a), directions)),
+        (operators.spectrum, (a,)),
         (operators.derivative, ("cosm", torch.tensor(STACK, requires_grad=True))),
     ]:
         assert set(torch.library.opcheck(operator, arguments).values()) == {"SUCCESS"}
@@ -80,6 +81,7 @@ def test_an_exported_graph_is_saved_loaded_and_differentiated(torch, name):
     torch.export.save(exported, file)
     loaded = torch.export.load(file).module()
     assert_works(torch, name, loaded)
+    assert_works(torch, name, exported.run_decompositions().module())
     assert_close(loaded(torch.tensor(POINTS)), module(torch.tensor(POINTS)))
     _, tangent = torch.func.jvp(loaded, (torch.tensor(STACK),), (torch.tensor(np.array([E, E])),))
     assert_derivatives(name, tangent, E, STACK)

@@ -135,6 +135,17 @@ class Operator(ABC):
         return self.on_stacks(*map(stack, arguments, axes)), 0
 
 
+class Undifferentiated(Operator):
+    """An operator whose result counts as a constant in both modes of derivative.
+
+    Detaching its argument would not do, since the decomposition of an exported graph drops that.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        torch.library.impl(self._qualified, "Autograd", torch.library.fallthrough_kernel)
+
+
 class Differentiable(Operator):
     """An operator with both modes of derivative. Its rules may call it, which gives every order."""
 

@@ -14,7 +14,7 @@ from ..programs.torch_operators import (
     Arguments,
     Context,
     Differentiable,
-    Operator,
+    Undifferentiated,
     is_plain,
     is_traced,
 )
@@ -76,14 +76,14 @@ class _Frechet(Differentiable):
         return self(name, a, spectrum, torch.stack(replaced))
 
 
-class _Spectrum(Operator):
+class _Spectrum(Undifferentiated):
     """`hermitian.spectrum`, which the logarithm shares with its derivative."""
 
     schema = "spectrum(Tensor a) -> Tensor"
     tags = _TAGS
 
     def compute(self, a: Tensor) -> Tensor:
-        return torch_compute.spectrum(a)
+        return torch_compute.spectrum(a.detach())
 
     def empty_result(self, a: Tensor) -> Tensor:
         return a.new_empty(hermitian.spectrum_shape(a.shape))
@@ -117,7 +117,7 @@ def _function(a: Tensor, name: str) -> Tensor:
     """Return a function of a square tensor in single or double precision."""
     if is_plain(a):
         return _Direct.apply(name, a)
-    spectrum = _spectrum(a.detach()) if name == "logm" else None
+    spectrum = _spectrum(a) if name == "logm" else None
     return _frechet(name, a, spectrum, None)
 
 

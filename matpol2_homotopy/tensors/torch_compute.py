@@ -34,25 +34,25 @@ def derivative(
     if name != "logm" and _is_on_host(a):
         matrices = _view(a)
         if _kernel().takes(name, a.shape[-1], matrices.dtype, len(directions)):
-            return _owning(_by_kernel(name, matrices, [_view(x) for x in directions]))
+            return _as_tensor(_by_kernel(name, matrices, [_view(x) for x in directions]))
     if _has_few_entries(a):
         views = map(_view, directions)
         known = None if spectrum is None else _view(spectrum)
-        return _owning(
+        return _as_tensor(
             library.derivative(_view(a), *views, name=name, kind=_view_jets, spectrum=known)
         )
     with torch.no_grad(), full_precision(a.device):
         result = library.derivative(a, *directions, name=name, kind=_TorchJets, spectrum=spectrum)
-    return result.clone(memory_format=torch.contiguous_format)
+    return _own_copy(result)
 
 
 def spectrum(a: Tensor) -> Tensor:
     """Return `hermitian.spectrum` as a new contiguous tensor."""
     order(a.shape)  # refuses any other shape than a square
     if _has_few_entries(a):
-        return _owning(hermitian.spectrum(_view(a), _view_jets))
+        return _as_tensor(hermitian.spectrum(_view(a), _view_jets))
     with torch.no_grad(), full_precision(a.device):
-        return hermitian.spectrum(a, _TorchJets).clone(memory_format=torch.contiguous_format)
+        return _own_copy(hermitian.spectrum(a, _TorchJets))
 
 
 @cache
@@ -86,9 +86,14 @@ def _view(tensor: Tensor) -> np.ndarray:
     return tensor.numpy(force=True)
 
 
-def _owning(array: np.ndarray) -> Tensor:
-    """Return a new array as a tensor, with the strides that PyTorch's compiler has been told."""
-    return torch.from_numpy(array.ravel().reshape(array.shape))
+def _own_copy(result: Tensor) -> Tensor:
+    """Return a result in memory of its own, with the strides that the compiler has been told."""
+    return result.clone(memory_format=torch.contiguous_format)
+
+
+def _as_tensor(result: np.ndarray) -> Tensor:
+    """Return a result from NumPy as an ordinary tensor, which unlike a view can be resized."""
+    return _own_copy(torch.from_numpy(result))
 
 
 def _view_jets(a: np.ndarray) -> Jets:
