@@ -42,7 +42,7 @@ def kinds(scheme):
         slow("x^(-1/4)", lambda x: x**-0.25, ((1e-7, 1.0),), False, True),
         ("1/x", lambda x: 1 / x, ((-1.0, -0.01), (0.1, 1.0)), True, True),
         slow("1/(1+exp(200*x-26))", lambda x: expit(26 - 200 * x), ((-1.0, 1.0),), False, True),
-        ("step(x)+max(x,0)", lambda x: (x > 0) * (1 + x), ((-1.0, -0.1), (0.1, 1.0)), False, True),
+        slow("step(x)+relu(x)", lambda x: (x > 0) * (1 + x), ((-1, -0.1), (0.1, 1)), False, True),
         slow("abs(x-0.3)", lambda x: abs(x - 0.3), ((-1.0, 1.0),), False, False),
         slow("exp(i*x)*(2+x)", lambda x: np.exp(1j * x) * (2 + x), ((0.0, 90.0),), True, True),
         slow(exprel, exprel, ((-500.0, 0.0),), True, False),
@@ -75,6 +75,7 @@ def test_a_relative_error_holds_at_each_eigenvalue_without_the_search(source, fu
     assert (scheme.approximation.relative, kinds(scheme)) == (True, [])
 
 
+@pytest.mark.slow
 def test_rounding_that_may_exceed_a_relative_tolerance_is_named():
     scheme = plan("1/x", "single", interval=(0.01, 1), tolerance=1e-5, relative=True)
     assert "tolerance" in kinds(scheme)
@@ -188,6 +189,7 @@ def test_a_stopped_search_keeps_what_it_has_proved(search_offers):
         plan("sign(x)", interval=GAP, tolerance=1e-9)
 
 
+@pytest.mark.slow
 def test_an_ordinary_scheme_stands_where_the_search_finds_nothing(search_offers):
     search_offers()
     within = plan("1/x", interval=(1, 9), products=4)
@@ -197,6 +199,7 @@ def test_an_ordinary_scheme_stands_where_the_search_finds_nothing(search_offers)
     assert (bridged.intervals, bridged.total_error <= 1e-6) == (tuple(GAP), True)
 
 
+@pytest.mark.slow
 def test_the_command_line_takes_gaps_and_draws_them(search_offers, cli, monkeypatch, require):
     require(find_spec("matplotlib"), "matplotlib")
     search_offers(4, 3)

@@ -37,6 +37,10 @@ from .symmetry import narrowed, symmetric_hull
 
 # Without a fit there is no scheme to return, so it gets this long whatever the time limit.
 _LEAST_FIT_SECONDS = 1.0
+# Errors that free weights would not better: the search's own arithmetic is double precision, and
+# every scheme rounds in the precision that it runs in.
+_SEARCH_FLOOR = 1e-12
+_FEW_ROUNDOFFS = 100
 
 
 @dataclass
@@ -81,9 +85,9 @@ class Planner:
                 raise
         else:
             self._matching = Matching.from_ps(cuts, options, self.work)
-        if may_search and (
-            not self._matching or self._matching.cuts.is_free or self._is_remeasured
-        ):
+        # An expression that is a polynomial, given with no tolerance, is to be matched exactly.
+        is_exact = self._matching and not self._matching.ps.approximation
+        if may_search and (self._is_remeasured or not is_exact):
             self._search_to_tolerance()
         if self._matching:
             self._matching.run(options.deep)
@@ -133,10 +137,13 @@ class Planner:
         with_rounding = self._tolerance is not None
         if matching:
             ordinary = matching.search.best
-            with_rounding &= total_error(free.measured(ordinary, tolerance)) <= tolerance
-            # At the same cost, one that holds the tolerance beats one whose rounding may not.
-            may_tie = self._tolerance is not None and not with_rounding
-            most = min(most, ordinary.products if may_tie else ordinary.products - 1)
+            if with_rounding and total_error(free.measured(ordinary, tolerance)) > tolerance:
+                # A free scheme that holds the tolerance is then better even at the same cost.
+                most = min(most, ordinary.products)
+                # On a disc the search works beyond the roundoff, so it can meet what PS meets.
+                with_rounding = bool(self.options.intervals)
+            else:
+                most = min(most, ordinary.products - 1)
         if most < 1:
             return
         try:
@@ -168,10 +175,12 @@ class Planner:
         # Each ordinary fit that takes few enough products replaces the one before. PS always does.
         for cost in (ps_products, fewest_products):
             self._match_within(products, replace(accuracy, degree=_highest_degree(cost, products)))
-        if self._match_within(products, accuracy):
-            self._notes.append("An ordinary fit is within the unit roundoff, so that is enough")
-        else:
-            free.least_error(products)
+        if self._match_within(products, accuracy) and self._matching:
+            error = total_error(free.measured(self._matching.search.best, None))
+            if error <= max(_SEARCH_FLOOR, _FEW_ROUNDOFFS * self._roundoff):
+                self._notes.append("An ordinary fit leaves only rounding, so no more was tried")
+                return
+        free.least_error(products)
 
     def _match_within(self, products: int, accuracy: Accuracy) -> bool:
         """Keep an ordinary scheme of that accuracy, if one is quickly found in so many products."""
