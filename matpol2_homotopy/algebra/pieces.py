@@ -150,7 +150,7 @@ class _Splitter:
         known = _distinct(factor for condition in nonzero for factor in self._factors(condition))
         fork = fork._replace(nonzero=known)
 
-        irreducible = []
+        irreducible: list[fmpq_mpoly] = []
         for k, equation in enumerate(equations):
             factors = [factor for factor in self._factors(equation) if factor not in known]
             if len(factors) != 1:

@@ -141,7 +141,7 @@ class _MemberSearch:
 
     def _moves(self, values: Sequence[acb], j: int, sweep: int) -> list[acb]:
         """Return what to try as the j-th free value: its marks, and multiples of itself."""
-        moves = []
+        moves: list[acb] = []
         # With one free value, the marks have nothing new to say after the first sweep.
         if sweep == 0 or len(values) > 1:
             moves += self._branch.marks[j]
