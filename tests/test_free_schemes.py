@@ -149,7 +149,8 @@ def test_the_error_against_an_expression_is_a_close_bound(where, relative, truth
 def test_a_file_and_a_graph_name_the_function_and_come_back_proved(where, relative, _, tmp_path):
     scheme = inverse(where, relative)
     save(scheme, tmp_path / "s.json")
-    (tmp_path / "s.cgr").write_text(export(scheme, "cgr"))
+    (tmp_path / "s.cgr").write_text(export(scheme, "cgr").replace("\n", "  \n"))
+    (tmp_path / "t.json").write_text(to_json(scheme).replace('"digits": 64', '"digits": 64.0'))
     assert load(tmp_path / "s.json") == scheme
     for again in map(load, tmp_path.iterdir()):
         assert (again.approximation, again.products) == (scheme.approximation, 6)

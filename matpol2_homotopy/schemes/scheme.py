@@ -37,7 +37,24 @@ _MACHINERY = {"evaluator", "_evaluator", "checker", "_target"}
 
 
 class Errors(NamedTuple):
-    """The paper's ε, with the coefficients as stored and as rounded to each IEEE format."""
+    """The paper's ε, which is what rounding a scheme's coefficients does to its polynomial.
+
+    It is a scheme's `error`. It is not the error of approximating a function.
+
+    Attributes
+    ----------
+    full : float
+        With the coefficients as they are stored, to all their digits.
+    double, single : float
+        With the coefficients rounded to that IEEE format; infinite if one overflows it.
+
+    Examples
+    --------
+    >>> from matpol2_homotopy import plan
+    >>> error = plan("exp", degree=8).error
+    >>> error.full < 1e-60, error.double < 1e-15, error.single < 1e-6
+    (True, True, True)
+    """
 
     full: float
     double: float
@@ -45,13 +62,29 @@ class Errors(NamedTuple):
 
 
 class Trial(NamedTuple):
-    """A form that `plan` tried."""
+    """A form that `plan` tried. A scheme's `trials` list them, and `plot_plan` draws them.
+
+    Attributes
+    ----------
+    products : int
+        The matrix products that the form takes.
+    label : str
+        The form in words.
+    growth : float or None
+        The least growth among its schemes; None if it gave none, or if its weights are free.
+    error : float or None
+        The least error as a fit among its schemes, if their weights are free.
+
+    Examples
+    --------
+    >>> from matpol2_homotopy import plan
+    >>> min(trial.products for trial in plan("exp", degree=8).trials)
+    3
+    """
 
     products: int
     label: str
-    #: The least growth among its schemes; None if it gave none.
     growth: float | None
-    #: The least error as a fit among its schemes, if their weights were fitted to a function.
     error: float | None = None
 
 

@@ -131,7 +131,7 @@ def from_json(text: str) -> Scheme | Result:
 def _intact_document(text: str) -> Fields:
     """Return the fields of a file whose format is known and whose checksum is right."""
     try:
-        document = json.loads(text)
+        document = json.loads(text, parse_float=_number)
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"it is damaged, or not a scheme file: its JSON is not valid ({error})"
@@ -151,6 +151,14 @@ def _intact_document(text: str) -> Fields:
             "it has been edited or damaged: its checksum does not match; make it again"
         )
     return document
+
+
+def _number(text: str) -> float:
+    """Return a whole number as an int, since some tools lay 64 out as 64.0."""
+    value = float(text)
+    # −0.0 stays as it is, for the checksum tells it from 0.
+    is_whole = value.is_integer() and abs(value) < 2**53 and not text.startswith("-0")
+    return int(value) if is_whole else value
 
 
 def checksum(document: Fields) -> str:

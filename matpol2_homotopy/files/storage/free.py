@@ -18,6 +18,7 @@ from ...base.errors import InputError
 from ...base.limits import (
     MAX_DEGREE,
     MAX_DIGITS,
+    MAX_INTERVALS,
     MIN_DIGITS,
     one_of,
     positive_number,
@@ -161,6 +162,8 @@ def refitted(
     # Importing it takes a noticeable time, which no other kind of file needs.
     from ...fitting.reference import fit_reference
 
+    if isinstance(where, tuple):
+        whole_number("the number of intervals", len(where), 1, MAX_INTERVALS)
     if not isinstance(function, str):
         raise InputError("its function must be text")
     if not _LEAST_TOLERANCE <= positive_number("the tolerance of its fit", tolerance) < 1:
@@ -172,7 +175,7 @@ def _read_range(where: Any) -> tuple[Interval, ...] | float:
     if not isinstance(where, list):
         return positive_number("its radius", where)
     listed = where if isinstance(where[0], list) else [where]
-    whole_number("the number of intervals", len(listed), 1, _MOST_PATCHES)
+    whole_number("the number of intervals", len(listed), 1, MAX_INTERVALS)
     intervals = tuple(map(as_interval, listed))
     if any(left[1] >= right[0] for left, right in pairwise(intervals)):
         raise InputError("its intervals must rise, with a gap between each two")

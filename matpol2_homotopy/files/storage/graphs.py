@@ -91,14 +91,14 @@ def _stated_intervals(text: str) -> tuple[Interval, ...]:
 
 def _stated_radius(text: str) -> float | None:
     """Return the radius that a comment of `export` states, if any."""
-    found = re.search(rf"{WITHIN_RADIUS} ({_NUMBER})\.$", text, re.MULTILINE)
+    found = re.search(rf"{WITHIN_RADIUS} ({_NUMBER})\.[ \t]*+$", text, re.MULTILINE)
     return positive_number("its radius", float(found[1])) if found else None
 
 
 def _stated_reference(text: str, where: tuple[Interval, ...] | float | None) -> Reference | None:
     """Return the fit of the function that a comment of `export` names, if any."""
-    pattern = rf"{FITTED_TO} (.{{1,2000}}) \((relative|absolute) error, near ({_NUMBER})\)\.$"
-    found = re.search(pattern, text, re.MULTILINE)
+    pattern = rf"{FITTED_TO} (.{{1,2000}}) \((relative|absolute) error, near ({_NUMBER})\)\."
+    found = re.search(pattern, text)
     if not found or not where:
         return None
     function, measure, tolerance = found.groups()
