@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...base.limits import MAX_GROWTH
 from ..kernel import factorise
 from .moves import normalised
 from .steps import Model, cholesky, corrected_step, gram
 from .sweeps import Samples, dot, jacobian, miss, noise_slopes, orthonormalise, sweep
 
-FIRST_DAMPING = 1e-3
+_FIRST_DAMPING = 1e-3
 _LEAST_DAMPING = 1e-28
 _MOST_DAMPING = 1e3
 #: Below this damping the normal equations, which are some three times as fast, lose every digit.
@@ -28,6 +29,17 @@ _WINDOW = 30
 _DAMPING_POWER = 0.375
 
 
+class Runner(NamedTuple):
+    """A scheme in the course of its descent."""
+
+    weights: np.ndarray
+    #: Lower is better. It is smoother than the error, and compares only runners of one heat.
+    score: float = math.inf
+    damping: float = _FIRST_DAMPING
+    #: The work that it has taken, in units of about a second on one core. No clock is read.
+    cost: float = 0.0
+
+
 class Penalty(NamedTuple):
     """How noise counts. The objective is (miss² + roundoff²·noise) · (1 + thrift²·noise)."""
 
@@ -36,6 +48,11 @@ class Penalty(NamedTuple):
     #: Keeps the terms from cancelling even where the precision could bear it. That also keeps the
     #: descent away from the valleys that lead to infinite weights.
     thrift: float
+
+
+def thrift_for(max_growth: float) -> float:
+    """Return the `Penalty.thrift` for a limit on growth. Loose limits count as the usual."""
+    return 0.2 / min(max_growth, MAX_GROWTH)
 
 
 @cache
@@ -49,15 +66,16 @@ def unknowns(products: int) -> np.ndarray:
     return np.array(factors + [(last, t) for t in range(products + 2)])
 
 
-def descend(
-    weights: np.ndarray, samples: Samples, penalty: Penalty, steps: int, damping: float
-) -> tuple[np.ndarray, float]:
-    """Return the best weights within so many steps, and the damping with which to go on."""
-    weights = normalised(weights, samples)
+def descend(runner: Runner, samples: Samples, penalty: Penalty, steps: int) -> Runner:
+    """Return the runner at the best weights within so many steps. Its score is not touched."""
+    weights = normalised(runner.weights, samples)
+    damping = runner.damping
+    cost = runner.cost
     point = best = _Point(weights, miss(weights, samples), samples, penalty)
     history = []
     for _ in range(steps):
         trial = point.stepped(damping)
+        cost += _step_cost(point.model.jacobian, damping)
         if trial.objective < point.objective:
             damping = max(damping / 3, _LEAST_DAMPING)
             point = trial
@@ -72,7 +90,18 @@ def descend(
         has_stalled = len(history) > _WINDOW and history[-1] > _STALL * history[-_WINDOW]
         if has_stalled or damping > _MOST_DAMPING:
             break
-    return best.weights, min(damping, FIRST_DAMPING)
+    return Runner(best.weights, runner.score, min(damping, _FIRST_DAMPING), cost)
+
+
+def _step_cost(jacobian: np.ndarray, damping: float) -> float:
+    """Return about the seconds that a step takes: Python's overhead, and the linear algebra."""
+    count, width = jacobian.shape
+    algebra = 8e-11 * count**2 * width
+    if damping <= _NORMAL_DAMPING:
+        algebra *= 2
+    if np.iscomplexobj(jacobian):
+        algebra *= 5
+    return 1.5e-4 + algebra
 
 
 @dataclass

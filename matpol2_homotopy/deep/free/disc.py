@@ -11,6 +11,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from operator import attrgetter
 
 import numpy as np
 from flint import acb, acb_poly
@@ -20,9 +21,9 @@ from ...arithmetic.exact import Exact, Gaussian
 from ...arithmetic.ieee import FORMATS
 from ...polynomials.sizes import concave_envelope, log_terms
 from ..kernel import factorise, solve
-from .descent import Penalty, descend, unknowns
+from .descent import Penalty, Runner, descend, thrift_for, unknowns
 from .problem import Approximant, OnDisc, Request
-from .race import HEATS, Finisher, Runner, rounding_bound
+from .race import HEATS, Finisher, rounding_bound
 from .sweeps import Samples, jacobian, miss, sweep
 
 #: The ceiling over the error, in each heat and then in polishing.
@@ -33,8 +34,6 @@ _STRIDE = 13
 #: A term that is this many times the error is refined in exact arithmetic.
 _CONSTRAINT = 1e7
 _REWEIGHTINGS = 8
-#: `Penalty.thrift` times the limit on growth.
-_THRIFT = 0.2
 #: Below this many roundoffs a tolerance is for the polynomial alone, as no scheme could meet it.
 _ROUNDING_COUNTS = 16
 _TINY = 1e-40  # an error that stands for zero
@@ -54,7 +53,7 @@ class DiscGround:
         roundoff = FORMATS[request.precision].unit_roundoff
         tolerance = request.tolerance or 0.0
         self._roundoff = roundoff if tolerance > _ROUNDING_COUNTS * roundoff else 0.0
-        self._penalty = Penalty(0.0, _THRIFT / request.max_growth)
+        self._penalty = Penalty(0.0, thrift_for(request.max_growth))
         is_complex = any(isinstance(a, Gaussian) for a in (*target.series, *target.factor))
         self.dtype = np.dtype(complex if is_complex else float)
         self.floor = 0.0 if request.tolerance else roundoff / 100
@@ -118,6 +117,9 @@ class DiscGround:
                 return None
             weights[-1] = [weight * self._height for weight in weights[-1]]
             exact_rows = [[midpoint(weight) for weight in row] for row in weights]
+        # No product has a term in 1 or x, so those can be exact, which matters if they are zero.
+        constant, slope = self._target.series[:2]
+        exact_rows[-1][:2] = constant, slope * Fraction(self._scale)
         return Approximant.from_rows(
             0.0, self._scale, exact_rows, finisher.error, finisher.rounding
         )
@@ -181,29 +183,24 @@ class DiscCourse:
 
     def advance(self, runner: Runner, heat: int) -> Runner:
         """Descend for one heat. The score is the error under that heat's ceiling."""
-        weights = runner.weights
-        damping = runner.damping
         for _ in range(round(HEATS[heat].steps / _STRIDE)):
-            samples = self.samples(weights, _SHARPNESS[heat])
-            weights, damping = descend(weights, samples, self.penalty, _STRIDE, damping)
-        return Runner(weights, self._error(weights, _SHARPNESS[heat]), damping)
+            samples = self.samples(runner.weights, _SHARPNESS[heat])
+            runner = descend(runner, samples, self.penalty, _STRIDE)
+        return runner._replace(score=self._error(runner.weights, _SHARPNESS[heat]))
 
     def polish(self, runner: Runner) -> Finisher:
         """Raise the ceiling, and then reweight the squares so that their sum stands for Σ|miss|."""
-        weights = runner.weights
-        damping = runner.damping
         for sharpness in _FINAL_SHARPNESS:
-            samples = self.samples(weights, sharpness)
-            weights, damping = descend(weights, samples, self.penalty, 3 * _STRIDE, damping)
-        best = self._measured(weights)
+            samples = self.samples(runner.weights, sharpness)
+            runner = descend(runner, samples, self.penalty, 3 * _STRIDE)
+        finishers = [self._measured(runner.weights)]
         for _ in range(_REWEIGHTINGS):
-            samples = self.samples(weights, _FINAL_SHARPNESS[-1])
-            misses = abs(miss(weights, samples))
+            samples = self.samples(runner.weights, _FINAL_SHARPNESS[-1])
+            misses = abs(miss(runner.weights, samples))
             emphasis = samples.emphasis / np.sqrt(misses / misses.max() + 0.01)
-            samples = samples._replace(emphasis=emphasis)
-            weights, damping = descend(weights, samples, self.penalty, _STRIDE, damping)
-            best = min(best, self._measured(weights), key=lambda finisher: finisher.total)
-        return best
+            runner = descend(runner, samples._replace(emphasis=emphasis), self.penalty, _STRIDE)
+            finishers.append(self._measured(runner.weights))
+        return min(finishers, key=attrgetter("total"))
 
     def _measured(self, weights: np.ndarray) -> Finisher:
         error = self._error(weights, _FINAL_SHARPNESS[-1])

@@ -3,15 +3,16 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from operator import attrgetter
 
 import numpy as np
 
 from ...arithmetic.exact import exact
 from ...arithmetic.ieee import FORMATS
 from ...polynomials.cosines import extrema, spread
-from .descent import Penalty, descend, unknowns
+from .descent import Penalty, Runner, descend, thrift_for, unknowns
 from .problem import Approximant, OnIntervals, Request
-from .race import HEATS, Finisher, Runner, rounding_bound
+from .race import HEATS, Finisher, rounding_bound
 from .sweeps import Samples, forward, miss, orthonormalise, sweep
 
 #: A grid has 2^(k + finer) points for k products, within the limits.
@@ -28,9 +29,7 @@ _ADAPTED = 0.5
 #: The rounding bound is about this many times further above the noise than the largest error is
 #: above its root mean square.
 _NOISE_RATIO = 3
-#: `Penalty.thrift` times the limit on growth.
-_THRIFT = 0.2
-_LAWSON_ROUNDS = 20
+_LAWSON_ROUNDS = 10
 _LAWSON_STEPS = 5
 
 
@@ -44,7 +43,7 @@ class IntervalGround:
         self._half_width = high / 2 - low / 2
         self._scale = 2.0 ** round(math.log2(self._half_width))
         self._roundoff = FORMATS[request.precision].unit_roundoff
-        self._penalty = Penalty(_NOISE_RATIO * self._roundoff, _THRIFT / request.max_growth)
+        self._penalty = Penalty(_NOISE_RATIO * self._roundoff, thrift_for(request.max_growth))
         self._values: dict[int, tuple[np.ndarray, np.ndarray]] = {}
         values = self._sampled(_MOST_POINTS)[1]
         self._size = float(abs(values).max()) or 1.0
@@ -133,35 +132,36 @@ class IntervalCourse:
     def advance(self, runner: Runner, heat: int) -> Runner:
         """Descend for one heat. The score stands for the error that polishing will leave."""
         samples = self.samples(runner.weights)
-        steps = HEATS[heat].steps
-        weights, damping = descend(runner.weights, samples, self.penalty, steps, runner.damping)
-        errors = abs(miss(weights, self.grid))
+        moved = descend(runner, samples, self.penalty, HEATS[heat].steps)
+        errors = abs(miss(moved.weights, self.grid))
         typical = 2 * np.mean(np.square(errors * errors)) ** 0.25
-        score = typical + self.roundoff * self._rounding(weights, samples)
-        if not score < runner.score:
-            return runner
-        return Runner(weights, score, damping)
+        score = typical + self.roundoff * self._rounding(moved.weights, samples)
+        if score < runner.score:
+            return moved._replace(score=score)
+        return runner._replace(cost=moved.cost)
 
     def polish(self, runner: Runner) -> Finisher:
-        """Lower the largest error by Lawson's method: stress each point by its errors so far."""
-        weights = runner.weights
-        damping = runner.damping
-        best = self._measured(weights)
-        for _ in range(2):  # the second time with the peaks that the first let grow
-            samples = self.samples(weights, 2 * _DENSITY)
-            stress = np.ones(len(samples.x))
-            passed = []
-            for _ in range(_LAWSON_ROUNDS // 2):
-                stressed = samples._replace(emphasis=np.sqrt(stress))
-                weights, damping = descend(weights, stressed, self.penalty, _LAWSON_STEPS, damping)
-                errors = abs(miss(weights, samples))
-                total = errors.max() + self.roundoff * self._rounding(weights, samples)
-                passed.append(Runner(weights, total))
-                stress *= errors / errors.max() + 0.05
-                stress = np.maximum(stress / stress.mean(), 1e-3)
-            weights = min(passed, key=lambda runner: runner.score).weights
-            best = min(best, self._measured(weights), key=lambda finisher: finisher.total)
-        return best
+        """Lower the largest error. The second pass adds the peaks that the first let grow."""
+        once = self._levelled(runner)
+        twice = self._levelled(once)
+        finishers = [self._measured(stage.weights) for stage in (runner, once, twice)]
+        return min(finishers, key=attrgetter("total"))
+
+    def _levelled(self, runner: Runner) -> Runner:
+        """Return the best of Lawson's iterates, which stress each point by its errors so far."""
+        samples = self.samples(runner.weights, 2 * _DENSITY)
+        stress = np.ones(len(samples.x))
+        iterates = []
+        for _ in range(_LAWSON_ROUNDS):
+            stressed = samples._replace(emphasis=np.sqrt(stress))
+            runner = descend(runner, stressed, self.penalty, _LAWSON_STEPS)
+            errors = abs(miss(runner.weights, samples))
+            total = errors.max() + self.roundoff * self._rounding(runner.weights, samples)
+            iterates.append(runner._replace(score=total))
+            # The floors keep in view the points where the error happens to cross zero.
+            stress *= errors / errors.max() + 0.05
+            stress = np.maximum(stress / stress.mean(), 1e-3)
+        return min(iterates, key=attrgetter("score"))
 
     def _measured(self, weights: np.ndarray) -> Finisher:
         error = float(abs(miss(weights, self.grid)).max())

@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ...base.work import Work
-from .descent import FIRST_DAMPING, unknowns
+from .descent import Runner
 from .problem import Approximant
 from .sweeps import Samples, Sweep
 
@@ -24,15 +24,6 @@ class Heat(NamedTuple):
 HEATS = (Heat(24, 25), Heat(8, 40), Heat(4, 64), Heat(4, 100))
 _POLISHED = 2  # of the winners
 _TASKS = 8  # into which a heat is cut, for the workers
-
-
-class Runner(NamedTuple):
-    """A scheme in the course of its descent."""
-
-    weights: np.ndarray
-    #: Lower is better. It is smoother than the error, and compares only runners of one heat.
-    score: float = math.inf
-    damping: float = FIRST_DAMPING
 
 
 class Finisher(NamedTuple):
@@ -76,24 +67,25 @@ class Results(NamedTuple):
     """The end of a race."""
 
     winners: list[Runner]
-    #: An estimate of the work, in seconds on one core, that depends on no clock.
+    #: The sum of `Runner.cost` over all who ran.
     cost: float
 
 
 def race(course: Course, starts: Sequence[np.ndarray], stage: str, work: Work) -> Results:
     """Run the heats from these weights, and return those who finish, the best first."""
     runners = [Runner(weights) for weights in starts]
-    steps = 0
+    cost = 0.0
     for number, heat in enumerate(HEATS):
-        runners = runners[: heat.runners]
-        steps += len(runners) * heat.steps
+        runners = [runner._replace(cost=0.0) for runner in runners[: heat.runners]]
         size = math.ceil(len(runners) / _TASKS)
         batches = work.map(stage, partial(_advance, course, number), runners, size)
-        runners = [runner for batch in batches for runner in batch if runner.score < math.inf]
+        runners = [runner for batch in batches for runner in batch]
+        cost += sum(runner.cost for runner in runners)
+        runners = [runner for runner in runners if runner.score < math.inf]
         runners.sort(key=attrgetter("score"))
         if not runners:
             break
-    return Results(runners, steps * _step_cost(len(starts[0]) // 2))
+    return Results(runners, cost)
 
 
 def polish(course: Course, winners: Sequence[Runner], stage: str, work: Work) -> list[Finisher]:
@@ -110,11 +102,6 @@ def rounding_bound(
     factors = sizes(swept.sums[:-1])
     products = factors[0::2] * factors[1::2] * sizes(swept.by_node[2:])
     return float(terms.sum() + products.sum())
-
-
-def _step_cost(products: int) -> float:
-    """Return the seconds that one step took: the overhead of Python, and the normal equations."""
-    return 1.5e-4 + 2.5e-10 * len(unknowns(products)) ** 3
 
 
 @np.errstate(all="ignore")

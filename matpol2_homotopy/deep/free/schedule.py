@@ -13,11 +13,12 @@ from operator import attrgetter
 import numpy as np
 
 from ...base.work import DeadlinePassed, Work, stop_reason
+from .descent import Runner
 from .disc import DiscGround
 from .intervals import IntervalGround
 from .moves import first_product, with_product, without_product
 from .problem import Offer, OnDisc, OnIntervals, Report, Request
-from .race import HEATS, Finisher, Ground, Runner, polish, race
+from .race import HEATS, Finisher, Ground, polish, race
 
 #: The work after which no more trades begin, in the units of `Results.cost`.
 _BUDGET = 40.0
@@ -31,6 +32,11 @@ _GAIN = 0.8
 #: Trading ends after so many idle rounds in a row, and after one if the tolerance is far away.
 _PATIENCE = 4
 _FAR = 100
+#: Below this error, the digits that a product gains are taken to rise by at most this factor with
+#: each further one, and from no less than the gain of halving the error.
+_TELLING = 0.1
+_QUICKENING = 1.5
+_LEAST_GAIN = 0.3
 #: What is left of the tolerance for the errors of sampling, at first and after each refusal.
 _MARGIN = 0.97
 #: For the least error, a product must gain this factor to be worth taking.
@@ -80,8 +86,8 @@ class _Schedule:
     def __post_init__(self) -> None:
         #: The most products that are still of interest.
         self.goal = self.request.products
-        #: The total error at which a scheme is offered.
-        self.aim = _MARGIN * (self.request.tolerance or 0.0)
+        #: The total error at which a scheme is offered; 0 if there is no tolerance.
+        self.aim = _MARGIN * self.request.tolerance if self.request.tolerance else 0.0
 
     def run(self) -> None:
         """Grow, and then trade for as long as that pays."""
@@ -121,6 +127,9 @@ class _Schedule:
             if products not in self.parents or self._has_hit_the_floor(products):
                 self.goal = products
                 return
+            if self._is_hopeless(products):
+                self.goal = 0
+                return
             self._move(products, products + 1)
             products += 1
 
@@ -133,6 +142,18 @@ class _Schedule:
             return True
         is_rounding = best.error < best.total / 2
         return is_rounding and best.total > _GAIN * self._least_total(products - 2)
+
+    def _is_hopeless(self, products: int) -> bool:
+        """Tell whether the tolerance is out of reach even if the gains quicken from now on.
+
+        An error near 1 tells nothing, as the degree may only be too low for the oscillations.
+        """
+        if not self.aim or products < 4 or self._least_total(products - 2) > _TELLING:
+            return False
+        digits = -np.log10([self._least_total(k) for k in range(products - 2, products + 1)])
+        gain = max(*np.diff(digits), _LEAST_GAIN)
+        to_come = sum(gain * _QUICKENING**k for k in range(1, self.goal - products + 1))
+        return digits.max() + to_come + math.log10(_FAR) < -math.log10(self.aim)
 
     def _trade(self, offsets: tuple[int, ...]) -> None:
         """Walk from the goal through nearby numbers of products, until the goal itself is met."""
