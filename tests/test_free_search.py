@@ -11,6 +11,7 @@ from flint import fmpq_poly
 from matpol2_homotopy.arithmetic.exact import to_fmpq
 from matpol2_homotopy.base.work import Work
 from matpol2_homotopy.deep.free import OnDisc, OnIntervals, Request, moves, search_free, sweeps
+from matpol2_homotopy.deep.free.noise import Probes, noise, noise_slopes
 
 # Compiling the search takes several seconds.
 pytestmark = pytest.mark.slow
@@ -63,17 +64,21 @@ def random_problem(dtype, is_series, products=4, width=14):
         one, x = np.eye(2, width, dtype=dtype)
     else:
         one, x = np.ones(width, dtype), np.linspace(-1, 1, width).astype(dtype)
-    return weights, sweeps.Samples(one, x, draw(width), draw(width), np.ones(width), is_series)
+    mixing = np.triu(draw(width, width) if is_series else draw(0, 0))
+    return weights, sweeps.Samples(one, x, is_series, draw(width), abs(draw(width)), mixing)
 
 
 @pytest.mark.parametrize("is_series", [False, True])
 @pytest.mark.parametrize("dtype", [float, complex])
 def test_the_derivatives_agree_with_differences(dtype, is_series):
     weights, samples = random_problem(dtype, is_series)
-    swept = sweeps.sweep(weights, samples)
+    nodes, sums = sweeps.evaluate(weights, samples)
+    by_sum = sweeps.backward(weights, sums, samples.one, is_series)[1]
     places = np.ascontiguousarray(np.argwhere(weights))
-    rows = sweeps.jacobian(swept.by_sum, swept.nodes, places, samples)
-    slopes = sweeps.noise_slopes(weights, samples, swept)
+    rows = sweeps.jacobian(by_sum, nodes, places, samples)
+    mates = np.arange(14) if is_series else np.arange(14) ^ 1
+    probes = Probes(samples.one, samples.x, is_series, mates, samples.target)
+    slopes = noise_slopes(weights, probes, noise(weights, probes))
     step = 1e-6 * (0.6 + 0.8j if dtype is complex else 1)
     for (i, t), row in zip(places, rows, strict=True):
         up, down = weights.copy(), weights.copy()
@@ -81,7 +86,7 @@ def test_the_derivatives_agree_with_differences(dtype, is_series):
         down[i, t] -= step
         change = sweeps.miss(up, samples) - sweeps.miss(down, samples)
         assert change / (2 * step) == pytest.approx(row, rel=1e-6, abs=1e-7)
-        rise = sweeps.sweep(up, samples).noise - sweeps.sweep(down, samples).noise
+        rise = noise(up, probes).total - noise(down, probes).total
         assert rise == pytest.approx(4 * (slopes[i, t] * np.conj(step)).real, rel=1e-5, abs=1e-12)
 
 

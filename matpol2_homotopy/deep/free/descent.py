@@ -10,8 +10,9 @@ import numpy as np
 from ...base.limits import MAX_GROWTH
 from ..kernel import factorise
 from .moves import normalised
+from .noise import Probes, noise, noise_slopes
 from .steps import Model, cholesky, corrected_step, gram
-from .sweeps import Samples, dot, jacobian, miss, noise_slopes, orthonormalise, sweep
+from .sweeps import Samples, backward, dot, evaluate, jacobian, miss, orthonormalise
 
 _FIRST_DAMPING = 1e-3
 _LEAST_DAMPING = 1e-28
@@ -41,13 +42,27 @@ class Runner(NamedTuple):
 
 
 class Penalty(NamedTuple):
-    """How noise counts. The objective is (miss² + roundoff²·noise) · (1 + thrift²·noise)."""
+    """How noise counts in the objective, which is
+
+    (miss² + floor² + roundoff²·noise) · (1 + thrift²·noise)^aversion.
+    """
 
     #: What rounding adds to the error, for each unit of noise.
     roundoff: float
     #: Keeps the terms from cancelling even where the precision could bear it. That also keeps the
     #: descent away from the valleys that lead to infinite weights.
     thrift: float
+    aversion: float = 1.0
+    #: A miss below this is good enough, and the descent then turns to the noise.
+    floor: float = 0.0
+
+
+class Objective(NamedTuple):
+    """All that the objective depends on, apart from the weights."""
+
+    samples: Samples
+    probes: Probes
+    penalty: Penalty
 
 
 def thrift_for(max_growth: float) -> float:
@@ -66,27 +81,27 @@ def unknowns(products: int) -> np.ndarray:
     return np.array(factors + [(last, t) for t in range(products + 2)])
 
 
-def descend(runner: Runner, samples: Samples, penalty: Penalty, steps: int) -> Runner:
+def descend(runner: Runner, objective: Objective, steps: int) -> Runner:
     """Return the runner at the best weights within so many steps. Its score is not touched."""
-    weights = normalised(runner.weights, samples)
+    weights = normalised(runner.weights, objective.samples)
     damping = runner.damping
     cost = runner.cost
-    point = best = _Point(weights, miss(weights, samples), samples, penalty)
+    point = best = _Point(weights, miss(weights, objective.samples), objective)
     history = []
     for _ in range(steps):
         trial = point.stepped(damping)
         cost += _step_cost(point.model.jacobian, damping)
-        if trial.objective < point.objective:
+        if trial.height < point.height:
             damping = max(damping / 3, _LEAST_DAMPING)
             point = trial
-        elif point.objective < trial.objective < _BOLDNESS * best.objective:
+        elif point.height < trial.height < _BOLDNESS * best.height:
             damping *= 1.2
             point = trial
         else:
             damping *= 4
-        if point.objective < best.objective:
+        if point.height < best.height:
             best = point
-        history.append(best.objective)
+        history.append(best.height)
         has_stalled = len(history) > _WINDOW and history[-1] > _STALL * history[-_WINDOW]
         if has_stalled or damping > _MOST_DAMPING:
             break
@@ -110,42 +125,44 @@ class _Point:
 
     weights: np.ndarray
     miss: np.ndarray
-    samples: Samples
-    penalty: Penalty
+    objective: Objective
 
     def __post_init__(self) -> None:
-        self.swept = sweep(self.weights, self.samples)
-        roundoff, thrift = self.penalty
-        self.unit = dot(self.samples.one, self.samples.one).real
-        error = dot(self.miss, self.miss).real / self.unit + roundoff**2 * self.swept.noise
-        surcharge = 1 + thrift**2 * self.swept.noise
-        self.objective = error * surcharge
-        #: The objective changes as miss² + noise_price · noise does, to first order.
-        self.noise_price = roundoff**2 + thrift**2 * error / surcharge
+        samples, probes, (roundoff, thrift, aversion, floor) = self.objective
+        self._noise = noise(self.weights, probes)
+        unit = samples.one.real.sum()
+        error = dot(self.miss, self.miss).real + unit * (floor**2 + roundoff**2 * self._noise.total)
+        surcharge = np.float64(1 + thrift**2 * self._noise.total)
+        #: The value of the objective.
+        self.height = error * surcharge**aversion
+        #: To first order, the objective changes in proportion to Σ miss² + price · noise.
+        self._price = unit * roundoff**2 + aversion * thrift**2 * error / surcharge
 
     def stepped(self, damping: float) -> "_Point":
         """Return the point that one step with this damping leads to."""
+        samples = self.objective.samples
         lower = self._factor(damping)
-        weights, residual = corrected_step(self.weights, self.miss, self.samples, self.model, lower)
-        return _Point(weights, residual, self.samples, self.penalty)
+        weights, residual = corrected_step(self.weights, self.miss, samples, self.model, lower)
+        return _Point(weights, residual, self.objective)
 
     @cached_property
     def model(self) -> Model:
         """The unknowns move the sums along orthonormal functions, as nodes can be near parallel."""
-        swept = self.swept
+        samples = self.objective.samples
+        nodes, sums = evaluate(self.weights, samples)
+        by_sum = backward(self.weights, sums, samples.one, samples.is_series)[1]
+        basis, triangle = orthonormalise(nodes)
         places = unknowns(len(self.weights) // 2)
-        sums, directions = places.T
-        basis, triangle = orthonormalise(swept.nodes)
-        price = self.noise_price * self.unit
-        slopes = noise_slopes(self.weights, self.samples, swept)
+        rows, directions = places.T
+        slopes = noise_slopes(self.weights, self.objective.probes, self._noise)
         slopes = np.einsum("it,st->is", slopes, triangle.conj())
-        term_squares = (abs(triangle) ** 2 * swept.node_squares).sum(axis=1)
+        term_squares = (abs(triangle) ** 2 * self._noise.node_squares).sum(axis=1)
         return Model(
             places,
             triangle,
-            jacobian(swept.by_sum, basis, places, self.samples),
-            price * slopes[sums, directions],
-            price * swept.reach_squares[sums] * term_squares[directions],
+            jacobian(by_sum, basis, places, samples),
+            self._price * slopes[rows, directions],
+            self._price * self._noise.reach_squares[rows] * term_squares[directions],
         )
 
     @cached_property

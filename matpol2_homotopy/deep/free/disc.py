@@ -15,16 +15,18 @@ from operator import attrgetter
 
 import numpy as np
 from flint import acb, acb_poly
+from scipy.linalg import toeplitz
 
 from ...arithmetic.balls import midpoint, to_ball, working_precision
 from ...arithmetic.exact import Exact, Gaussian
 from ...arithmetic.ieee import FORMATS
 from ...polynomials.sizes import concave_envelope, log_terms
 from ..kernel import factorise, solve
-from .descent import Penalty, Runner, descend, thrift_for, unknowns
+from .descent import Objective, Penalty, Runner, descend, thrift_for, unknowns
+from .noise import Probes, rounding_bound
 from .problem import Approximant, OnDisc, Request
-from .race import HEATS, Finisher, rounding_bound
-from .sweeps import Samples, jacobian, miss, sweep
+from .race import HEATS, Finisher
+from .sweeps import Samples, backward, evaluate, jacobian, miss
 
 #: The ceiling over the error, in each heat and then in polishing.
 _SHARPNESS = (1e1, 1e2, 1e3, 1e5)
@@ -34,6 +36,10 @@ _STRIDE = 13
 #: A term that is this many times the error is refined in exact arithmetic.
 _CONSTRAINT = 1e7
 _REWEIGHTINGS = 8
+#: A term costs so little on a disc that the descent would trade much growth for it. So noise, and
+#: a rounding bound beyond its limit, count by this power.
+_AVERSION = 4.0
+_FINAL_AVERSION = 0.1  # for the last gains in the error, within the valley that was found
 #: Below this many roundoffs a tolerance is for the polynomial alone, as no scheme could meet it.
 _ROUNDING_COUNTS = 16
 _TINY = 1e-40  # an error that stands for zero
@@ -52,15 +58,19 @@ class DiscGround:
         self._target = target
         roundoff = FORMATS[request.precision].unit_roundoff
         tolerance = request.tolerance or 0.0
-        self._roundoff = roundoff if tolerance > _ROUNDING_COUNTS * roundoff else 0.0
-        self._penalty = Penalty(0.0, thrift_for(request.max_growth))
+        self.roundoff = roundoff if tolerance > _ROUNDING_COUNTS * roundoff else 0.0
+        enough = tolerance / 10 if tolerance else roundoff / 100
+        self._penalty = Penalty(0.0, thrift_for(request.max_growth), _AVERSION, enough)
         is_complex = any(isinstance(a, Gaussian) for a in (*target.series, *target.factor))
         self.dtype = np.dtype(complex if is_complex else float)
-        self.floor = 0.0 if request.tolerance else roundoff / 100
+        self.floor = enough
 
         logs = log_terms(target.series, target.radius) - math.log(target.size)
         #: The logarithm of each term's natural size at the radius, in the error's measure.
         self._log_sizes = concave_envelope(logs)
+        # About the rounding bound of PS, in which each factor x brings one rounding.
+        ps_bound = (np.exp(logs) * np.arange(1, len(logs) + 1)).sum()
+        self._most_rounding = ps_bound * max(request.max_growth / 2, 2)
         matters = np.flatnonzero(self._log_sizes > math.log(tolerance or roundoff))
         self._degree = max(2, matters.max(initial=0))
         fall = self._log_sizes[0] - self._log_sizes[min(self._degree, len(logs) - 1)]
@@ -72,20 +82,29 @@ class DiscGround:
 
     def course(self, products: int, is_final: bool = False) -> "DiscCourse":
         """Return the course for the heats, or the one with more terms for polishing."""
-        count = (3 if is_final else 1.5) * self._degree + 8
-        return self._course(int(count))
+        if is_final:
+            return self._course(3 * self._degree + 8, self._target.order)
+        return self._course(3 * self._degree // 2 + 8)
 
-    def _course(self, count: int) -> "DiscCourse":
+    def _course(self, count: int, order: int = 0) -> "DiscCourse":
         one, x = np.eye(2, count, dtype=self.dtype)
         with working_precision(_BITS):
             target = self._floats(self._in_z(self._target.series, self._height), count)
-            factor = self._floats(self._in_z(self._target.factor or [Fraction(1)]), count)
-        terms = Samples(one, x * (self._rho / self._scale), target, factor, np.ones(count), True)
+            factor = self._floats(self._in_z(self._target.factor), count)
+        mixing = np.zeros((0, 0), self.dtype)
+        if self._target.factor:
+            # It acts on the terms at the radius, as the emphasis includes their prices.
+            at_radius = factor * np.exp(-self._log_stretch * np.arange(count))
+            mixing = np.ascontiguousarray(np.triu(toeplitz(at_radius, at_radius)))
+        x *= self._rho / self._scale
+        terms = Samples(one, x, True, target, np.ones(count), mixing)
         prices = np.exp(-self._log_stretch * np.arange(count)) * self._height / self._target.size
         sizes = np.zeros(count)
         known = self._log_sizes[:count]
         sizes[: len(known)] = np.exp(known)
-        return DiscCourse(terms, prices, sizes, self._target.order, self._penalty, self._roundoff)
+        return DiscCourse(
+            terms, prices, sizes, order, self._penalty, self.roundoff, self._most_rounding
+        )
 
     def approximant(self, finisher: Finisher) -> Approximant | None:
         """Meet the constraints by Newton's method, or return None if that does not converge.
@@ -97,10 +116,11 @@ class DiscGround:
         is_constraint = course.sizes > _CONSTRAINT * finisher.error
         is_constraint[: self._target.order + 1] = True
         emphasis = np.where(is_constraint, course.prices / course.sizes, 0.0)
-        samples = course.terms._replace(factor=course.terms.one, emphasis=emphasis)
-        swept = sweep(start, samples)
+        samples = course.terms._replace(emphasis=emphasis, mixing=course.terms.mixing[:0, :0])
+        nodes, sums = evaluate(start, samples)
+        by_sum = backward(start, sums, samples.one, True)[1]
         places = unknowns(len(start) // 2)
-        rows = jacobian(swept.by_sum, swept.nodes, places, samples)
+        rows = jacobian(by_sum, nodes, places, samples)
         factors = factorise(np.ascontiguousarray(rows.T), 1e-26)
 
         with working_precision(_BITS):
@@ -156,22 +176,38 @@ class DiscCourse:
     order: int
     penalty: Penalty
     roundoff: float
+    #: The rounding bound beyond which a scheme is unlikely to be safe.
+    most_rounding: float
 
-    def samples(self, weights: np.ndarray, sharpness: float = _SHARPNESS[0]) -> Samples:
-        """Return the problem whose ceiling is so many times the error."""
+    def samples(self, weights: np.ndarray) -> Samples:
+        """Return the problem under the lowest ceiling."""
+        return self._objective(weights, _SHARPNESS[0]).samples
+
+    def _objective(self, weights: np.ndarray, sharpness: float) -> Objective:
+        """Return the problem under a ceiling of so many times the error, and in its units."""
         ceiling = sharpness * self._error(weights, sharpness)
-        return self.terms._replace(emphasis=self.prices * self._discounts(ceiling) / ceiling)
+        samples = self.terms._replace(emphasis=self.prices * self._discounts(ceiling) / ceiling)
+        penalty = self.penalty._replace(floor=self.penalty.floor / ceiling)
+        return Objective(samples, self._probes, penalty)
 
     def _error(self, weights: np.ndarray, sharpness: float) -> float:
         """Return the error as it counts under a ceiling of so many times that very error."""
-        errors = abs(miss(weights, self.terms)) * self.prices
-        error = errors.sum() + _TINY
+        mixing = self.terms.mixing
+        misses = miss(weights, self.terms._replace(emphasis=self.prices, mixing=mixing[:0, :0]))
+
+        def total(discounts: np.ndarray | float) -> float:
+            counted = misses * discounts
+            if len(mixing):
+                counted = np.einsum("j,jk->k", counted, mixing)
+            return float(abs(counted).sum()) + _TINY
+
+        error = total(1.0)
         for _ in range(50):  # a fixed-point iteration, which falls all the way
             before = error
-            error = (errors * self._discounts(sharpness * before)).sum() + _TINY
+            error = total(self._discounts(sharpness * before))
             if not error < 0.95 * before:
                 break
-        return float(error)
+        return error
 
     def _discounts(self, ceiling: float) -> np.ndarray:
         """Return the share of each term's miss that counts under a ceiling."""
@@ -182,30 +218,41 @@ class DiscCourse:
         return discounts
 
     def advance(self, runner: Runner, heat: int) -> Runner:
-        """Descend for one heat. The score is the error under that heat's ceiling."""
+        """Descend for one heat. The score is the total error under that heat's ceiling."""
         for _ in range(round(HEATS[heat].steps / _STRIDE)):
-            samples = self.samples(runner.weights, _SHARPNESS[heat])
-            runner = descend(runner, samples, self.penalty, _STRIDE)
-        return runner._replace(score=self._error(runner.weights, _SHARPNESS[heat]))
+            runner = descend(runner, self._objective(runner.weights, _SHARPNESS[heat]), _STRIDE)
+        return runner._replace(score=self._measured(runner.weights, _SHARPNESS[heat]).total)
 
     def polish(self, runner: Runner) -> Finisher:
         """Raise the ceiling, and then reweight the squares so that their sum stands for Σ|miss|."""
         for sharpness in _FINAL_SHARPNESS:
-            samples = self.samples(runner.weights, sharpness)
-            runner = descend(runner, samples, self.penalty, 3 * _STRIDE)
-        finishers = [self._measured(runner.weights)]
+            runner = descend(runner, self._objective(runner.weights, sharpness), 3 * _STRIDE)
+        finishers = [self._measured(runner.weights, sharpness)]
         for _ in range(_REWEIGHTINGS):
-            samples = self.samples(runner.weights, _FINAL_SHARPNESS[-1])
+            samples, probes, penalty = self._objective(runner.weights, sharpness)
             misses = abs(miss(runner.weights, samples))
-            emphasis = samples.emphasis / np.sqrt(misses / misses.max() + 0.01)
-            runner = descend(runner, samples._replace(emphasis=emphasis), self.penalty, _STRIDE)
-            finishers.append(self._measured(runner.weights))
+            mixing = samples.mixing
+            if not len(mixing):
+                mixing = np.eye(len(misses), dtype=mixing.dtype)
+            samples = samples._replace(mixing=mixing / np.sqrt(misses / misses.max() + 0.01))
+            objective = Objective(samples, probes, penalty._replace(aversion=_FINAL_AVERSION))
+            runner = descend(runner, objective, 3 * _STRIDE)
+            finishers.append(self._measured(runner.weights, sharpness))
         return min(finishers, key=attrgetter("total"))
 
-    def _measured(self, weights: np.ndarray) -> Finisher:
-        error = self._error(weights, _FINAL_SHARPNESS[-1])
-        decay = self.prices / self.prices[0]
-        swept = sweep(weights, self.terms)
-        rounding = rounding_bound(weights, swept, lambda rows: (abs(rows) * decay).sum(axis=1))
-        rounding *= self.prices[0]
-        return Finisher(weights, error, rounding, error + self.roundoff * rounding)
+    @property
+    def _probes(self) -> Probes:
+        one, x = self.terms.one, self.terms.x
+        return Probes(one, x, True, np.arange(len(x)), one)
+
+    def _measured(self, weights: np.ndarray, sharpness: float) -> Finisher:
+        def suprema(rows: np.ndarray) -> np.ndarray:
+            return (abs(rows) * self.prices).sum(axis=1) / self.prices[0]
+
+        error = self._error(weights, sharpness)
+        rounding = self.prices[0] * rounding_bound(weights, self._probes, suprema, 0.0)
+        excess = np.maximum(rounding / self.most_rounding, 1.0)
+        total = (
+            max(error, self.penalty.floor) * excess ** (2 * _AVERSION) + self.roundoff * rounding
+        )
+        return Finisher(weights, error, float(rounding), float(total))

@@ -10,10 +10,11 @@ import numpy as np
 from ...arithmetic.exact import exact
 from ...arithmetic.ieee import FORMATS
 from ...polynomials.cosines import extrema, spread
-from .descent import Penalty, Runner, descend, thrift_for, unknowns
+from .descent import Objective, Penalty, Runner, descend, thrift_for, unknowns
+from .noise import Probes, rounding_bound
 from .problem import Approximant, OnIntervals, Request
-from .race import HEATS, Finisher, rounding_bound
-from .sweeps import Samples, forward, miss, orthonormalise, sweep
+from .race import HEATS, Finisher
+from .sweeps import Samples, evaluate, miss, orthonormalise
 
 #: A grid has 2^(k + finer) points for k products, within the limits.
 _FINER = 1
@@ -26,6 +27,9 @@ _EXTRA_POINTS = 32  # for each interval, however short
 _DENSITY = 3
 #: The share of those points that goes where the nodes change fast. The others are spread evenly.
 _ADAPTED = 0.5
+#: Rounding is probed at every pair of so many points: in a descent, and in the final measure.
+_PAIRED = 10
+_FINALLY_PAIRED = 64
 #: The rounding bound is about this many times further above the noise than the largest error is
 #: above its root mean square.
 _NOISE_RATIO = 3
@@ -42,13 +46,13 @@ class IntervalGround:
         self._centre = low / 2 + high / 2
         self._half_width = high / 2 - low / 2
         self._scale = 2.0 ** round(math.log2(self._half_width))
-        self._roundoff = FORMATS[request.precision].unit_roundoff
-        self._penalty = Penalty(_NOISE_RATIO * self._roundoff, thrift_for(request.max_growth))
+        self.roundoff = FORMATS[request.precision].unit_roundoff
+        self._penalty = Penalty(_NOISE_RATIO * self.roundoff, thrift_for(request.max_growth))
         self._values: dict[int, tuple[np.ndarray, np.ndarray]] = {}
         values = self._sampled(_MOST_POINTS)[1]
         self._size = float(abs(values).max()) or 1.0
         self.dtype = np.result_type(values, float)
-        self.floor = 2 * self._roundoff
+        self.floor = 2 * self.roundoff
 
     def course(self, products: int, is_final: bool = False) -> "IntervalCourse":
         """Return the course for the heats, or the finer one for polishing."""
@@ -60,10 +64,13 @@ class IntervalGround:
         values = values.astype(self.dtype) / self._size
         x = ((points - self._centre) / self._scale).astype(self.dtype)
         one = np.ones_like(x)
-        factor = one / abs(values) if self._target.relative else one
-        grid = Samples(one, x, values, factor, np.ones(len(x)), False)
+        emphasis = 1 / abs(values) if self._target.relative else np.ones(len(x))
+        grid = Samples(one, x, False, values, emphasis, np.zeros((0, 0), self.dtype))
         ends = np.flatnonzero(np.isin(points, self._target.intervals))
-        return IntervalCourse(grid, ends, self._penalty, self._roundoff)
+        argument_terms = 0.0
+        if (self._centre, self._scale) != (0, 1):
+            argument_terms = (2 * abs(self._centre) + self._half_width) / self._scale
+        return IntervalCourse(grid, ends, self._penalty, self.roundoff, argument_terms)
 
     def approximant(self, finisher: Finisher) -> Approximant:
         """Return the scheme in exact numbers and the user's units."""
@@ -103,8 +110,14 @@ class IntervalCourse:
     ends: np.ndarray
     penalty: Penalty
     roundoff: float
+    #: The size of the terms that are rounded when A is shifted and scaled.
+    argument_terms: float
 
-    def samples(self, weights: np.ndarray, density: int = _DENSITY) -> Samples:
+    def samples(self, weights: np.ndarray) -> Samples:
+        """Return the problem at a few points that suit these weights."""
+        return self._objective(weights, _DENSITY).samples
+
+    def _objective(self, weights: np.ndarray, density: int) -> Objective:
         """Choose a few points of the grid, closer together where the scheme has more detail.
 
         The degree is far above the number of points, so the error can hide between them. Wherever
@@ -117,11 +130,29 @@ class IntervalCourse:
         hidden = np.flatnonzero(is_peak & (errors > 1.5 * errors[chosen].max()))
         highest = hidden[np.argsort(-errors[hidden], kind="stable")[: count // 4]]
         chosen = np.union1d(chosen, highest)
-        return Samples._make([*(row[chosen] for row in self.grid[:-1]), False])
+        grid = self.grid
+        samples = grid._replace(
+            one=grid.one[chosen],
+            x=grid.x[chosen],
+            target=grid.target[chosen],
+            emphasis=grid.emphasis[chosen],
+        )
+        return Objective(samples, self._probes(chosen[::2], _PAIRED), self.penalty)
+
+    def _probes(self, indices: np.ndarray, paired: int) -> Probes:
+        """Pair each of these points with itself, and a few of them and the ends with each other."""
+        few = np.union1d(_evenly(indices, paired), _evenly(self.ends, paired))
+        couples = few[np.transpose(np.triu_indices(len(few), 1))]
+        points = np.concatenate([couples.ravel(), indices, self.ends])
+        mates = np.arange(len(points))
+        mates[: couples.size] ^= 1
+        emphasis = self.grid.emphasis[points]
+        stakes = np.maximum(emphasis, emphasis[mates]).astype(self.grid.x.dtype)
+        return Probes(self.grid.one[points], self.grid.x[points], False, mates, stakes)
 
     def _spread_by_detail(self, weights: np.ndarray, count: int) -> np.ndarray:
         """Return indices at about even steps along the curve that the orthonormal nodes trace."""
-        curve = orthonormalise(forward(weights, self.grid)[0])[0]
+        curve = orthonormalise(evaluate(weights, self.grid)[0])[0]
         curve /= np.linalg.norm(curve, axis=0)
         lengths = np.linalg.norm(np.diff(curve), axis=0)
         # The leap across a gap earns no more than one point.
@@ -131,11 +162,11 @@ class IntervalCourse:
 
     def advance(self, runner: Runner, heat: int) -> Runner:
         """Descend for one heat. The score stands for the error that polishing will leave."""
-        samples = self.samples(runner.weights)
-        moved = descend(runner, samples, self.penalty, HEATS[heat].steps)
+        objective = self._objective(runner.weights, _DENSITY)
+        moved = descend(runner, objective, HEATS[heat].steps)
         errors = abs(miss(moved.weights, self.grid))
         typical = 2 * np.mean(np.square(errors * errors)) ** 0.25
-        score = typical + self.roundoff * self._rounding(moved.weights, samples)
+        score = typical + self.roundoff * self._rounding(moved.weights, objective.probes)
         if score < runner.score:
             return moved._replace(score=score)
         return runner._replace(cost=moved.cost)
@@ -149,14 +180,14 @@ class IntervalCourse:
 
     def _levelled(self, runner: Runner) -> Runner:
         """Return the best of Lawson's iterates, which stress each point by its errors so far."""
-        samples = self.samples(runner.weights, 2 * _DENSITY)
+        samples, probes, penalty = self._objective(runner.weights, 2 * _DENSITY)
         stress = np.ones(len(samples.x))
         iterates = []
         for _ in range(_LAWSON_ROUNDS):
-            stressed = samples._replace(emphasis=np.sqrt(stress))
-            runner = descend(runner, stressed, self.penalty, _LAWSON_STEPS)
+            stressed = samples._replace(emphasis=samples.emphasis * np.sqrt(stress))
+            runner = descend(runner, Objective(stressed, probes, penalty), _LAWSON_STEPS)
             errors = abs(miss(runner.weights, samples))
-            total = errors.max() + self.roundoff * self._rounding(runner.weights, samples)
+            total = errors.max() + self.roundoff * self._rounding(runner.weights, probes)
             iterates.append(runner._replace(score=total))
             # The floors keep in view the points where the error happens to cross zero.
             stress *= errors / errors.max() + 0.05
@@ -165,9 +196,18 @@ class IntervalCourse:
 
     def _measured(self, weights: np.ndarray) -> Finisher:
         error = float(abs(miss(weights, self.grid)).max())
-        rounding = self._rounding(weights, self.grid)
+        probes = self._probes(np.arange(len(self.grid.x)), _FINALLY_PAIRED)
+        rounding = self._rounding(weights, probes)
         return Finisher(weights, error, rounding, error + self.roundoff * rounding)
 
-    @staticmethod
-    def _rounding(weights: np.ndarray, samples: Samples) -> float:
-        return rounding_bound(weights, sweep(weights, samples), lambda rows: abs(rows).max(axis=1))
+    def _rounding(self, weights: np.ndarray, probes: Probes) -> float:
+        return rounding_bound(weights, probes, _suprema, self.argument_terms)
+
+
+def _suprema(rows: np.ndarray) -> np.ndarray:
+    return abs(rows).max(axis=1)
+
+
+def _evenly(indices: np.ndarray, count: int) -> np.ndarray:
+    """Return so many of the indices from the first to the last, with repeats if they are fewer."""
+    return indices[np.linspace(0, len(indices) - 1, count).round().astype(int)]

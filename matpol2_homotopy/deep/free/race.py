@@ -1,7 +1,7 @@
 """A race of schemes with one number of products: all descend a little, and the best go on."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from operator import attrgetter
 from typing import NamedTuple, Protocol
@@ -11,7 +11,7 @@ import numpy as np
 from ...base.work import Work
 from .descent import Runner
 from .problem import Approximant
-from .sweeps import Samples, Sweep
+from .sweeps import Samples
 
 
 class Heat(NamedTuple):
@@ -55,6 +55,8 @@ class Ground(Protocol):
     dtype: np.dtype
     #: No scheme's total error can be below this.
     floor: float
+    #: The unit roundoff, or 0 if rounding does not count against the tolerance.
+    roundoff: float
 
     def course(self, products: int, is_final: bool = False) -> Course:
         """Return the course for the heats, or the finer one for polishing."""
@@ -92,16 +94,6 @@ def polish(course: Course, winners: Sequence[Runner], stage: str, work: Work) ->
     """Polish the first few winners, and return those whose measures are finite."""
     batches = work.map(stage, partial(_polish, course), winners[:_POLISHED], 1)
     return [finisher for batch in batches for finisher in batch if finisher.total < math.inf]
-
-
-def rounding_bound(
-    weights: np.ndarray, swept: Sweep, sizes: Callable[[np.ndarray], np.ndarray]
-) -> float:
-    """Return the sum of `rounding_effects` where λ_i = λ_j. `sizes` gives each row's supremum."""
-    terms = (abs(weights) * sizes(swept.nodes)).sum(axis=1) * sizes(swept.by_sum)
-    factors = sizes(swept.sums[:-1])
-    products = factors[0::2] * factors[1::2] * sizes(swept.by_node[2:])
-    return float(terms.sum() + products.sum())
 
 
 @np.errstate(all="ignore")

@@ -35,7 +35,7 @@ _FAR = 100
 #: Below this error, the digits that a product gains are taken to rise by at most this factor with
 #: each further one, and from no less than the gain of halving the error.
 _TELLING = 0.1
-_QUICKENING = 1.5
+_QUICKENING = 2
 _LEAST_GAIN = 0.3
 #: What is left of the tolerance for the errors of sampling, at first and after each refusal.
 _MARGIN = 0.97
@@ -140,7 +140,7 @@ class _Schedule:
             return False
         if best.total <= self.ground.floor:
             return True
-        is_rounding = best.error < best.total / 2
+        is_rounding = best.error < self.ground.roundoff * best.rounding
         return is_rounding and best.total > _GAIN * self._least_total(products - 2)
 
     def _is_hopeless(self, products: int) -> bool:

@@ -1,4 +1,4 @@
-"""The compiled sweeps through a scheme: its values, its derivatives and its rounding errors.
+"""The compiled sweeps through a scheme: its values and its derivatives.
 
 A function of x is a row of numbers: its values at some points, or the first terms of its series.
 The two differ only in how rows multiply.
@@ -25,32 +25,17 @@ from ..kernel import Scalar, inner_loop
 
 
 class Samples(NamedTuple):
-    """A problem of least squares, whose miss is emphasis · factor · (P − target)."""
+    """A problem of least squares, whose miss is emphasis · (P − target)."""
 
     #: The rows of the functions 1 and x.
     one: np.ndarray
     x: np.ndarray
+    is_series: bool
     target: np.ndarray
-    #: A function that turns a difference into an error, such as 1/f for a relative one.
-    factor: np.ndarray
     #: A positive number for each entry of a row.
     emphasis: np.ndarray
-    is_series: bool
-
-
-class Sweep(NamedTuple):
-    """All that one pass forward and one pass back tell of a scheme."""
-
-    nodes: np.ndarray
-    sums: np.ndarray
-    #: The derivatives of factor · P with respect to each node, and to each sum.
-    by_node: np.ndarray
-    by_sum: np.ndarray
-    #: The mean square of each row of `nodes`, and of `by_sum`.
-    node_squares: np.ndarray
-    reach_squares: np.ndarray
-    #: The mean square of the error if each term of each sum errs by its own size, independently.
-    noise: float
+    #: Unless it is empty, the miss is then multiplied from the right by this upper triangle.
+    mixing: np.ndarray
 
 
 @inner_loop
@@ -82,114 +67,63 @@ def multiply(out: np.ndarray, a: np.ndarray, b: np.ndarray, is_series: bool) -> 
 
 
 @inner_loop
-def _multiply_back(out: np.ndarray, a: np.ndarray, b: np.ndarray, is_series: bool) -> None:
-    """Add to `out` the image of `a` under the adjoint of multiplication by `b`."""
-    if is_series:
-        for e in range(len(out)):
-            out[e] += dot(a[e:], b)
-    else:
-        for e in range(len(out)):
-            out[e] += a[e] * np.conj(b[e])
-
-
-@inner_loop
-def forward(weights: np.ndarray, samples: Samples) -> tuple[np.ndarray, np.ndarray]:
+def forward(
+    weights: np.ndarray, one: np.ndarray, x: np.ndarray, is_series: bool
+) -> tuple[np.ndarray, np.ndarray]:
     """Return every node and every sum."""
-    nodes = np.zeros((weights.shape[1], len(samples.x)), weights.dtype)
-    sums = np.zeros((len(weights), len(samples.x)), weights.dtype)
-    add(nodes[0], 1.0, samples.one)
-    add(nodes[1], 1.0, samples.x)
+    nodes = np.zeros((weights.shape[1], len(x)), weights.dtype)
+    sums = np.zeros((len(weights), len(x)), weights.dtype)
+    add(nodes[0], 1.0, one)
+    add(nodes[1], 1.0, x)
     for i in range(len(sums)):
         for t in range(i // 2 + 2):
             add(sums[i], weights[i, t], nodes[t])
         if i % 2:
-            multiply(nodes[i // 2 + 2], sums[i - 1], sums[i], samples.is_series)
+            multiply(nodes[i // 2 + 2], sums[i - 1], sums[i], is_series)
     return nodes, sums
+
+
+def evaluate(weights: np.ndarray, samples: Samples) -> tuple[np.ndarray, np.ndarray]:
+    """Return every node and every sum at the samples."""
+    return forward(weights, samples.one, samples.x, samples.is_series)
+
+
+@inner_loop
+def backward(
+    weights: np.ndarray, sums: np.ndarray, stakes: np.ndarray, is_series: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the derivatives of stakes · P with respect to each node from x on, and to each sum."""
+    by_node = np.zeros((weights.shape[1], len(stakes)), weights.dtype)
+    by_sum = np.zeros(sums.shape, weights.dtype)
+    last = len(sums) - 1
+    add(by_sum[last], 1.0, stakes)
+    for i in range(last, -1, -1):
+        if i < last:
+            partner = i ^ 1  # the other factor of the product
+            multiply(by_sum[i], by_node[i // 2 + 2], sums[partner], is_series)
+        for t in range(1, i // 2 + 2):
+            add(by_node[t], weights[i, t], by_sum[i])
+    return by_node, by_sum
+
+
+@inner_loop
+def _weigh(difference: np.ndarray, emphasis: np.ndarray, mixing: np.ndarray) -> None:
+    """Turn a change of P into that of the miss, in place."""
+    for e in range(len(difference)):
+        difference[e] *= emphasis[e]
+    for e in range(len(mixing) - 1, -1, -1):
+        term = difference[e]
+        difference[e] = 0
+        add(difference[e:], term, mixing[e, e:])
 
 
 @inner_loop
 def miss(weights: np.ndarray, samples: Samples) -> np.ndarray:
-    """Return emphasis · factor · (P − target)."""
-    difference = forward(weights, samples)[1][-1]
+    """Return the row whose sum of squares the descent lowers."""
+    difference = forward(weights, samples.one, samples.x, samples.is_series)[1][-1]
     add(difference, -1.0, samples.target)
-    error = np.zeros(len(difference), weights.dtype)
-    multiply(error, samples.factor, difference, samples.is_series)
-    for e in range(len(error)):
-        error[e] *= samples.emphasis[e]
-    return error
-
-
-@inner_loop
-def _mean_squares(rows: np.ndarray, one: np.ndarray) -> np.ndarray:
-    """Return each function's mean square: over the points, or for a series on the unit circle."""
-    squares = np.zeros(len(rows))
-    unit = dot(one, one).real
-    for i in range(len(rows)):
-        squares[i] = dot(rows[i], rows[i]).real / unit
-    return squares
-
-
-@inner_loop
-def sweep(weights: np.ndarray, samples: Samples) -> Sweep:
-    """Run the scheme, and then find in reverse how far each of its values moves the error."""
-    nodes, sums = forward(weights, samples)
-    by_node = np.zeros(nodes.shape, weights.dtype)
-    by_sum = np.zeros(sums.shape, weights.dtype)
-    last = len(sums) - 1
-    add(by_sum[last], 1.0, samples.factor)
-    for i in range(last, -1, -1):
-        if i < last:
-            partner = i ^ 1
-            multiply(by_sum[i], by_node[i // 2 + 2], sums[partner], samples.is_series)
-        for t in range(2, i // 2 + 2):
-            add(by_node[t], weights[i, t], by_sum[i])
-
-    node_squares = _mean_squares(nodes, samples.one)
-    reach_squares = _mean_squares(by_sum, samples.one)
-    noise = 0.0
-    for i in range(len(sums)):
-        for t in range(i // 2 + 2):
-            noise += reach_squares[i] * abs(weights[i, t]) ** 2 * node_squares[t]
-    return Sweep(nodes, sums, by_node, by_sum, node_squares, reach_squares, noise)
-
-
-@inner_loop
-def noise_slopes(weights: np.ndarray, samples: Samples, swept: Sweep) -> np.ndarray:
-    """Return half the gradient of `swept.noise` with respect to the weights.
-
-    This is `sweep` differentiated in reverse mode. An array `on_x` holds half the gradient with
-    respect to x, and the two passes are undone in turn, the later one first.
-    """
-    is_series = samples.is_series
-    unit = dot(samples.one, samples.one).real
-    last = len(weights) - 1
-    on_weights = np.zeros(weights.shape, weights.dtype)
-    on_nodes = np.zeros(swept.nodes.shape, weights.dtype)
-    on_by_node = np.zeros(swept.nodes.shape, weights.dtype)
-    on_sums = np.zeros(swept.sums.shape, weights.dtype)
-    on_by_sum = np.zeros(swept.sums.shape, weights.dtype)
-
-    for i in range(last + 1):
-        for t in range(i // 2 + 2):
-            # The term's own share of the noise is a product of three squares.
-            square = abs(weights[i, t]) ** 2 / unit
-            on_weights[i, t] = weights[i, t] * swept.reach_squares[i] * swept.node_squares[t]
-            add(on_nodes[t], square * swept.reach_squares[i], swept.nodes[t])
-            add(on_by_sum[i], square * swept.node_squares[t], swept.by_sum[i])
-            on_weights[i, t] += dot(on_by_node[t], swept.by_sum[i])
-            add(on_by_sum[i], np.conj(weights[i, t]), on_by_node[t])
-        if i < last:
-            node = i // 2 + 2
-            _multiply_back(on_by_node[node], on_by_sum[i], swept.sums[i ^ 1], is_series)
-            _multiply_back(on_sums[i ^ 1], on_by_sum[i], swept.by_node[node], is_series)
-
-    for i in range(last, -1, -1):
-        if i < last:
-            _multiply_back(on_sums[i], on_nodes[i // 2 + 2], swept.sums[i ^ 1], is_series)
-        for t in range(i // 2 + 2):
-            on_weights[i, t] += dot(on_sums[i], swept.nodes[t])
-            add(on_nodes[t], np.conj(weights[i, t]), on_sums[i])
-    return on_weights
+    _weigh(difference, samples.emphasis, samples.mixing)
+    return difference
 
 
 @inner_loop
@@ -225,6 +159,5 @@ def jacobian(
     for p in range(len(places)):
         row = rows[p]
         multiply(row, basis[places[p, 1]], by_sum[places[p, 0]], samples.is_series)
-        for e in range(len(row)):
-            row[e] *= samples.emphasis[e]
+        _weigh(row, samples.emphasis, samples.mixing)
     return rows
