@@ -187,13 +187,9 @@ def _run_pass(table: _NumericPass, stack: np.ndarray, outputs: list[np.ndarray])
             diagonal(output)[...] += constant
 
 
-class _BoundProduct(NamedTuple):
-    """An operation with its arrays. A pass is a product too, of its weights and the rows."""
-
-    multiply: Callable[..., Any]
-    left: np.ndarray
-    right: np.ndarray
-    output: np.ndarray
+#: An operation with its arrays: (multiply, left, right, output). A pass is a product too, of its
+#: weights and the rows. A named tuple would take a tenth of a small evaluation to unpack.
+_BoundProduct = tuple[Callable[..., Any], np.ndarray, np.ndarray, np.ndarray]
 
 
 class _Workspace:
@@ -219,12 +215,12 @@ class _Workspace:
             if isinstance(operation, Product):
                 left = stack[place[operation.left]]
                 right = stack[place[operation.right]]
-                self._calls.append(_BoundProduct(multiply, left, right, stack[row]))
+                self._calls.append((multiply, left, right, stack[row]))
             else:
                 table = _in_numbers(operation, place, program.dtype)
                 inputs = flat[..., table.rows, :]
                 outputs = flat[..., row : row + len(table.weights), :]
-                self._calls.append(_BoundProduct(combine, table.weights, inputs, outputs))
+                self._calls.append((combine, table.weights, inputs, outputs))
         self._argument = stack[place[ARGUMENT]]
         self._result = stack[place[listed[-1].writes[0]]]
         self._starts_with_square = _squares_the_argument(listed[0])
@@ -234,7 +230,8 @@ class _Workspace:
         calls = self._calls
         _copy_scaled(matrix, scale, self._argument)
         if square is not None and self._starts_with_square:
-            _copy_scaled(square, scale * scale, calls[0].output)
+            _, _, _, output = calls[0]
+            _copy_scaled(square, scale * scale, output)
             calls = calls[1:]
         for multiply, left, right, output in calls:
             multiply(left, right, out=output)
