@@ -9,6 +9,7 @@ from .algebra.elimination import elimination_graph as elimination_graph
 from .algebra.reduced import ReducedSystem as ReducedSystem
 from .approximation.theta import Theta as Theta
 from .approximation.theta import theta as theta
+from .arithmetic.exact import Gaussian as Gaussian
 from .base.cautions import Caution as Caution
 from .base.errors import InputError as InputError
 from .base.errors import Interrupted as Interrupted
@@ -30,12 +31,18 @@ from .plots import plot_plan as plot_plan
 from .plots import plot_result as plot_result
 from .polynomials import Polynomial as Polynomial
 from .polynomials.polynomial import Approximation as Approximation
+from .programs.program import Program as Program
+from .programs.program import Step as Step
+from .programs.program import Term as Term
 from .reading.polynomials.read import as_polynomial as as_polynomial
+from .roots.report import Bound as Bound
 from .roots.report import Root as Root
 from .roots.report import Roots as Roots
 from .schemes.form import Form as Form
 from .schemes.measures.verdict import Measures as Measures
+from .schemes.scheme import Errors as Errors
 from .schemes.scheme import Scheme as Scheme
+from .schemes.scheme import Trial as Trial
 from .solving.result import Result as Result
 from .solving.solve import count as count
 from .solving.solve import reduced_system as reduced_system

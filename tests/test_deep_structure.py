@@ -85,7 +85,7 @@ def purification(steps):
 
 @pytest.fixture
 def no_nesting(monkeypatch):
-    monkeypatch.setattr("matpol2_homotopy.deep.schedule._Schedule.nest", lambda *_: ())
+    monkeypatch.setattr("matpol2_homotopy.deep.schedule._DeepRun.nest", lambda *_: ())
 
 
 @pytest.mark.parametrize("where", [{}, {"radius": 1}, {"interval": (0, 1)}], ids=str)

@@ -52,7 +52,8 @@ def test_links_lead_somewhere(page):
 @pytest.mark.parametrize("name", matpol2_homotopy.__all__)
 def test_a_public_name_is_listed_and_explains_itself(name):
     item = getattr(matpol2_homotopy, name)
-    assert f"`{name}`" in (ROOT / "docs" / "api.md").read_text("utf-8")
+    reference = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/reference/*.md"))
+    assert f"::: matpol2_homotopy.{name}\n" in reference
     needed = ["Parameters", "Examples"] if inspect.isfunction(item) else ["Examples"]
     assert all(f"{heading}\n---" in inspect.getdoc(item) for heading in needed)
     if inspect.isclass(item):

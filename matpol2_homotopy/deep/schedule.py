@@ -59,7 +59,7 @@ def deepen(standings: Standings, seed: int, work: Work, plain: Scheme | None = N
         ps_bound = Target(assembly.series.coefficients, plain.interval).ps_bound
         allowed = max(_INTERVAL_BOUND / ps_bound, _INTERVAL_GROWTH)
         limit = min(limit, allowed * max(1, limit / MAX_GROWTH))
-    schedule = _Schedule(assembly, standings, limit, ps_bound, random.Random(seed), work)
+    schedule = _DeepRun(assembly, standings, limit, ps_bound, random.Random(seed), work)
 
     work.announce("looking for exact structure")
     whole = Leaf(assembly.series)
@@ -120,7 +120,7 @@ class _Offer(NamedTuple):
 
 
 @dataclass
-class _Schedule:
+class _DeepRun:
     """One run of the deep search, and the work that it has spent."""
 
     assembly: Assembly
