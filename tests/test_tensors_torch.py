@@ -1,6 +1,7 @@
 """`tensors` on PyTorch: its values and derivatives, by each of the routes that a tensor takes."""
 
 import math
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -22,6 +23,7 @@ from tensor_cases import (
     rotations,
     with_eigenvalues,
 )
+from threadpoolctl import ThreadpoolController
 
 import matpol2_homotopy
 from matpol2_homotopy import InputError, tensors
@@ -96,7 +98,7 @@ def test_every_route_gives_the_value_and_the_gradient_of_a_strided_stack(routed,
     assert_close(gradient(routed, function, a, E.astype(dtype)), truths, tolerance)
 
 
-@pytest.mark.parametrize("n", [1, 11, 40, 70, 200])
+@pytest.mark.parametrize("n", [1, 11, 40, 70, 150, 250])
 def test_every_order_agrees_with_scipy(torch, n):
     a, cotangent = np.random.default_rng(n).normal(size=(2, n, n)) * 3 / math.sqrt(n)
     value, change = scipy.linalg.expm_frechet(a.T, cotangent)
@@ -179,3 +181,21 @@ def test_inference_mode_and_a_change_in_place_are_treated_as_by_pytorch(torch):
     a.mul_(2)
     with pytest.raises(RuntimeError, match="modified by an inplace operation"):
         value.sum().backward()
+
+
+def test_the_kernel_keeps_openblas_to_one_thread_and_then_restores_it(torch, monkeypatch):
+    entire = import_module("matpol2_homotopy.kernels.entire")
+    kernel = entire.derivative
+    openblas = ThreadpoolController().select(threading_layer="pthreads")
+    seen = []
+
+    def watched(*arguments, **options):
+        seen.extend(library["num_threads"] for library in openblas.info())
+        return kernel(*arguments, **options)
+
+    monkeypatch.setattr(entire, "derivative", watched)
+    with openblas.limit(limits=2):
+        before = openblas.info()
+        assert_close(tensors.expm(torch.eye(100)), math.e * np.eye(100), 1e-6)
+        assert openblas.info() == before
+    assert seen == [1] * len(before)

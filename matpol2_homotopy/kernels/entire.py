@@ -21,7 +21,7 @@ from .scaling import rungs_of
 
 _SERIES = {method.name: method.series for method in (EXP, COS, SIN)}
 # Past this order, a library's products in single precision gain more than its overhead costs.
-_LARGEST_ORDER = 128
+_LARGEST_ORDER = 240
 _DOUBLE = np.dtype(float)
 _NO_TANGENTS = np.empty(0)
 # Two wrong results may agree by chance.

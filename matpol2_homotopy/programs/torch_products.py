@@ -4,13 +4,13 @@ Autocast rounds the factors of a single-precision product to half precision, and
 bits. Every bound on a rounding error here assumes that neither happens.
 """
 
-import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
 import torch
 from torch import Tensor
 
+from ..base.settings import SharedSetting
 from .torch_operators import Arguments, Differentiable
 
 #: What holds the setting `fp32_precision` for products, on GPUs and on CPUs.
@@ -24,32 +24,6 @@ def _autocast_is_on(device: torch.device) -> bool:
 def _backends_round() -> bool:
     """Tell whether the user lets products round their factors to TF32 or bfloat16."""
     return any(backend.fp32_precision not in ("ieee", "none") for backend in _BACKENDS)
-
-
-class _NoRounding:
-    """A context in which TF32 is off. Python can set that only for all threads at once."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._inside = 0
-        self._restore = ExitStack()
-
-    def is_needed(self) -> bool:
-        """Tell whether the user's setting is a reduced one, even if it is switched off just now."""
-        with self._lock:
-            return self._inside > 0 or _backends_round()
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if self._inside == 0:
-                self._restore.enter_context(_highest_precision())
-            self._inside += 1
-
-    def __exit__(self, *exception: object) -> None:
-        with self._lock:
-            self._inside -= 1
-            if self._inside == 0:
-                self._restore.close()
 
 
 @contextmanager
@@ -70,7 +44,7 @@ def _highest_precision() -> Iterator[None]:
                 backend.fp32_precision = setting
 
 
-_NO_ROUNDING = _NoRounding()
+_NO_ROUNDING = SharedSetting(_highest_precision)
 
 
 @contextmanager
@@ -79,7 +53,7 @@ def full_precision(device: torch.device) -> Iterator[None]:
     with ExitStack() as guards:
         if _autocast_is_on(device):
             guards.enter_context(torch.autocast(device.type, enabled=False))
-        if _NO_ROUNDING.is_needed():
+        if _NO_ROUNDING.is_held_or(_backends_round):
             guards.enter_context(_NO_ROUNDING)
         yield
 
@@ -114,6 +88,6 @@ _product = _FullProduct()
 def product(x: Tensor, y: Tensor) -> Tensor:
     """Return X·Y in full precision. It is PyTorch's own product unless that would be rounded."""
     is_single = x.dtype in (torch.float32, torch.complex64)
-    if is_single and (_autocast_is_on(x.device) or _NO_ROUNDING.is_needed()):
+    if is_single and (_autocast_is_on(x.device) or _NO_ROUNDING.is_held_or(_backends_round)):
         return _product(*torch.broadcast_tensors(x, y))
     return x @ y

@@ -20,7 +20,6 @@ from ..programs.torch_operators import (
 )
 from . import hermitian, library, torch_compute
 
-_WORKING_TYPES = (torch.float32, torch.float64, torch.complex64, torch.complex128)
 # The loops read truth values on the host, which a CUDA graph cannot replay.
 _TAGS = (torch.Tag.cudagraph_unsafe,)
 
@@ -137,7 +136,7 @@ def evaluate(name: str, A: Tensor) -> Tensor:
     """Return a function of a user's tensor, in its type."""
     if A.layout != torch.strided:
         A = A.to_dense()
-    if A.dtype not in _WORKING_TYPES:
+    if A.dtype not in torch_compute.WORKING_TYPES:
         return library.evaluate(name, A, _function)
     # The general conversions would take as long as a small exponential.
     if not torch.jit.is_tracing():  # which warns of any look at a shape

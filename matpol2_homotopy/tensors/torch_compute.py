@@ -6,22 +6,34 @@ time then goes to the calls, and NumPy's are quicker. The rest takes PyTorch's o
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from functools import cache, lru_cache
 from types import ModuleType
 
 import numpy as np
 import torch
+from threadpoolctl import ThreadpoolController
 from torch import Tensor
 
 from ..base.errors import InputError
+from ..base.settings import SharedSetting
 from ..programs.array_api import Array
 from ..programs.arrays import order
 from ..programs.torch_products import full_precision
 from . import hermitian, library
 from .jets import Jet, Jets, Mask, PerMatrix, PerRow, order_of
 
-# Past this, NumPy's BLAS would start threads of its own beside PyTorch's.
-_FEW_ENTRIES = 64**2
+#: The types that the operators take, each with NumPy's.
+WORKING_TYPES = {
+    torch.float32: np.dtype(np.float32),
+    torch.float64: np.dtype(np.float64),
+    torch.complex64: np.dtype(np.complex64),
+    torch.complex128: np.dtype(np.complex128),
+}
+# Past this order OpenBLAS starts threads of its own, and they and PyTorch's wait for each other.
+_UNTHREADED_ORDER = 64
+# Past this order PyTorch's quicker products pay for its calls, unless one value is all the work.
+_LARGEST_FOR_MUCH_WORK = 128
 
 
 def derivative(
@@ -31,10 +43,8 @@ def derivative(
     order(a.shape)  # refuses any other shape than a square
     if any(direction.shape != a.shape for direction in directions):
         raise InputError("each direction must have the shape of the matrix")
-    if name != "logm" and _is_on_host(a):
-        matrices = _view(a)
-        if _kernel().takes(name, a.shape[-1], matrices.dtype, len(directions)):
-            return _as_tensor(_by_kernel(name, matrices, [_view(x) for x in directions]))
+    if _suits_kernel(name, a, len(directions)):
+        return _as_tensor(_by_kernel(name, _view(a), [_view(x) for x in directions]))
     if _has_few_entries(a):
         views = map(_view, directions)
         known = None if spectrum is None else _view(spectrum)
@@ -63,9 +73,30 @@ def _kernel() -> ModuleType:
     return entire
 
 
+def _suits_kernel(name: str, a: Tensor, directions: int) -> bool:
+    """Tell whether the compiled kernel can compute a derivative of this order, and is quicker."""
+    if name == "logm" or not _is_on_host(a):
+        return False
+    n = a.shape[-1]
+    is_one_value = directions == 0 and a.numel() == n * n
+    if n > _LARGEST_FOR_MUCH_WORK and not is_one_value:
+        return False
+    return _kernel().takes(name, n, WORKING_TYPES[a.dtype], directions)
+
+
+@cache
+def _openblas() -> ThreadpoolController:
+    """Return the copies of OpenBLAS that have threads of their own. Finding them takes a while."""
+    return ThreadpoolController().select(threading_layer="pthreads")
+
+
+_ONE_BLAS_THREAD = SharedSetting(lambda: _openblas().limit(limits=1))
+
+
 def _by_kernel(name: str, a: np.ndarray, directions: Sequence[np.ndarray]) -> np.ndarray:
     """Return the compiled kernel's value, or its derivative in one direction."""
-    result = _kernel().derivative(a, *directions, name=name)
+    with _ONE_BLAS_THREAD if a.shape[-1] > _UNTHREADED_ORDER else nullcontext():
+        result = _kernel().derivative(a, *directions, name=name)
     # A refused member is all NaN, so one entry of each tells whether there is any.
     if directions and np.isnan(result[..., :1, :1]).any():
         return library.zero_in_no_direction(np, result, directions)
@@ -78,7 +109,7 @@ def _is_on_host(a: Tensor) -> bool:
 
 
 def _has_few_entries(a: Tensor) -> bool:
-    return _is_on_host(a) and 0 < a.numel() <= _FEW_ENTRIES
+    return _is_on_host(a) and 0 < a.numel() <= _UNTHREADED_ORDER**2
 
 
 def _view(tensor: Tensor) -> np.ndarray:
