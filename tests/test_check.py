@@ -137,7 +137,7 @@ def trial(place, seed=0):
     return tally
 
 
-@pytest.mark.parametrize("place", [x if x % 2 else slow(x) for x in range(len(PLANS))])
+@pytest.mark.parametrize("place", [slow(x) if x % 3 else x for x in range(len(PLANS))])
 def test_every_bad_call_of_a_seeded_trial_warns_and_no_good_one(place):
     tally = trial(place)
     assert (tally["bad", False], tally["good", True]) == (0, 0)
