@@ -23,7 +23,7 @@ from .spaces import (
 ZeroTest = Callable[[int], bool]
 
 
-class Factors(NamedTuple):
+class FactorPair(NamedTuple):
     """The two factors of a product, as polynomials in x."""
 
     left: Slots
@@ -87,7 +87,9 @@ def _in_terms_of(tape: Tape, products: Nodes, polynomial: Slots) -> Slots:
     return weights
 
 
-def factors_of(tape: Tape, nodes: Nodes, chart: Chart, is_zero: ZeroTest | None = None) -> Factors:
+def factors_of(
+    tape: Tape, nodes: Nodes, chart: Chart, is_zero: ZeroTest | None = None
+) -> FactorPair:
     """Return factors whose product is the chart's node, as far as its open weights can make it so.
 
     From the top down, each term of the miss gives the deepest open weight in which it is linear.
@@ -102,7 +104,7 @@ def factors_of(tape: Tape, nodes: Nodes, chart: Chart, is_zero: ZeroTest | None 
             if _is_linear(tape, equation, weight.name, is_zero):
                 slots = [slot for polynomial in factors for slot in polynomial.values()]
                 solved = iter(tape.eliminate(weight.name, equation, slots))
-                factors = Factors(*({d: next(solved) for d in part} for part in factors))
+                factors = FactorPair(*({d: next(solved) for d in part} for part in factors))
                 break
     return factors
 
@@ -117,7 +119,7 @@ def _is_linear(tape: Tape, equation: int, name: str, is_zero: ZeroTest | None) -
     return not (is_zero(slope) if is_zero else tape.vanishes([slope]))
 
 
-def _with_open_weights(tape: Tape, nodes: Nodes, chart: Chart) -> Factors:
+def _with_open_weights(tape: Tape, nodes: Nodes, chart: Chart) -> FactorPair:
     """Return the factors with all their open weights as inputs."""
     known = inputs_by_role(tape, chart.coordinates)
     unknown: dict[Side, Slots] = {side: {} for side in Side}
@@ -139,7 +141,7 @@ def _with_open_weights(tape: Tape, nodes: Nodes, chart: Chart) -> Factors:
         products = [(1, left, right)]
 
     products.append((-1, UNIT, node_of(tape, nodes, chart, SquareInput.ROOT)))
-    return Factors(left, right, remainder(tape, nodes, tape.expand(products)))
+    return FactorPair(left, right, remainder(tape, nodes, tape.expand(products)))
 
 
 def _known_weights_of_difference(tape: Tape, known: dict[Role, Slots]) -> Slots:
