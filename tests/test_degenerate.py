@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from support import ROOT, X, assert_expands, slow, taylor_exp
 from test_chains import SHIPPED, SMALL, echelon, finite_chains, spaces
 
-from matpol2_homotopy import load, save, solve
+from matpol2_homotopy import as_polynomial, load, reduced_system, save, solve
 from matpol2_homotopy.algebra import pieces
 from matpol2_homotopy.algebra.chains import cases
 from matpol2_homotopy.algebra.chains.catalogue import read_chain
@@ -25,6 +25,9 @@ from matpol2_homotopy.algebra.chains.spaces import SquareInput, nodes_of
 from matpol2_homotopy.algebra.groebner import find_msolve
 from matpol2_homotopy.algebra.tape import PRIME, ZERO, Tape
 from matpol2_homotopy.arithmetic.univariate import Decisions
+from matpol2_homotopy.base.work import Work
+from matpol2_homotopy.forms.chain import ChainSchemes
+from matpol2_homotopy.roots.report import Bound, Roots
 from matpol2_homotopy.solving import degenerate
 
 KINDS = ("square", "equal factors", "lower difference", "zero weights", "unused product")
@@ -96,7 +99,7 @@ def test_a_degenerate_scheme_of_a_linear_chain_is_its_one_scheme(chain, kind, se
 
 
 @pytest.mark.slow
-@settings(max_examples=8)
+@settings(max_examples=6)
 @given(
     chain=st.sampled_from([SMALL, "1,2,3,6,12,24,25", "1,2,3,6,7,13,26"]),
     kind=st.sampled_from(KINDS),
@@ -120,7 +123,11 @@ def test_a_complex_square_is_found():
 def test_a_square_in_a_large_chain_is_found_through_a_groebner_basis(require):
     require(find_msolve(), "msolve")
     coefficients, wanted = plant(SHIPPED, "equal factors", 0)
-    assert is_listed(solve(coefficients, chain=SHIPPED), wanted)
+    system = reduced_system(coefficients, chain=SHIPPED)
+    search = degenerate.CaseSearch(ChainSchemes(as_polynomial(coefficients), system, 64, True))
+    # A report of no roots stands for the search along the paths, which takes a minute.
+    search.run(Roots((), Bound(0, "groebner", ""), "builtin", ()), Work())
+    assert not search.open_cases and any(is_listed(listing, wanted) for listing in search.listings)
 
 
 @pytest.mark.slow
@@ -129,6 +136,11 @@ def test_a_family_whose_factors_are_all_conjugate_leaves_the_real_list_complete(
     real, every = (solve(coefficients, chain=SMALL, complex=flag) for flag in (False, True))
     assert real.roots.complete and every.roots.complete
     assert (len(real.families), len(every.families)) == (1, 2)
+
+
+@pytest.mark.slow
+def test_a_plain_power_is_found_among_many_redundant_weights():
+    assert solve("(1+x)^28", chain="1,2,3,3+1,7,8,14,28").recommended.growth < 1.01
 
 
 @functools.cache

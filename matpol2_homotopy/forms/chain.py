@@ -120,6 +120,11 @@ class ChainSchemes:
         if free and not any(self.polynomial.coefficients[:3]):
             for sparse in formulas.with_exact_zeros(free, given):
                 yield self._draft(formulas.weights, sparse, given)
+        elif free and self.case != MAIN_CASE:
+            # A degenerate scheme is often plain, with equal factors, which the search cannot reach.
+            plain = formulas.at([0] * len(free), given)
+            if plain:
+                yield self._draft(formulas.weights, plain, given)
 
     def _draft(self, layout: Weights, weights: Sequence[acb], given: Inputs) -> Draft:
         """Write the steps. The products stay scaled, and so near 1 in size, but for the last."""
