@@ -203,7 +203,8 @@ def test_a_polynomial_without_low_terms_gets_a_scheme_without_them(source, chain
     assert solve(source, chain=chain, complex=True).best.growth == pytest.approx(1)
 
 
-def test_an_order_whose_coordinates_hold_every_scheme_is_complete_by_its_own_count():
+def test_an_order_whose_coordinates_hold_every_scheme_is_complete_by_its_own_count(require):
+    require(find_msolve(), "msolve")
     roots = solve([*taylor_exp(14), 0], chain="1,2,4,8,16", order=15).roots
     assert (roots.certified, roots.bound.kind, roots.complete) == (3, "groebner", True)
 
