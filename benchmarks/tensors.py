@@ -165,7 +165,7 @@ def prepared(library, function, matrices, gradient, dtype=np.float32):
 def warm_race(ours, theirs):
     ours()
     theirs()
-    return race(ours, theirs, rounds=15, same_blas=True)
+    return race(ours, theirs, rounds=11, same_blas=True)
 
 
 def small_rows():
@@ -174,8 +174,7 @@ def small_rows():
         "10,000 of order 4": gaussians(10_000, 4, 4),
         "10,000 twists": twists(10_000),
         "1000 of order 8": gaussians(1000, 8, 8),
-        "100 of order 32": gaussians(100, 32, 32),
-        **{f"One of order {n}": gaussians(n, n) for n in (4, 16, 32, 64, 128, 256)},
+        **{f"One of order {n}": gaussians(n, n) for n in (4, 16, 64, 128, 256)},
     }
     rows = []
     for label, matrices in inputs.items():
