@@ -19,6 +19,7 @@ nav:
   - Listing every scheme:
       - method.md
       - forms.md
+      - free.md
       - roots.md
       - chains.md
       - phcpack.md
@@ -47,6 +48,7 @@ nav:
       - The deep search: results/deep.md
       - atlas.md
       - On an interval: results/chebyshev.md
+      - Free weights: results/free.md
       - Evaluation and the matrix functions: results/functions.md
       - Compiled code: results/compiled.md
       - PyTorch and JAX: results/tensors.md

@@ -1,6 +1,7 @@
-"""A density matrix by Chebyshev PS, a deep scheme, Clenshaw's recurrence and diagonalising.
+"""A density matrix by free weights, Chebyshev PS, Clenshaw's recurrence and diagonalising.
 
 python -m benchmarks.density [order]; about two minutes at the default order, which alone publishes.
+The schemes with free weights are those of `benchmarks.free`, which searches for them if it must.
 """
 
 import sys
@@ -8,33 +9,31 @@ import time
 
 import numpy as np
 import scipy.sparse
-from scipy.special import expit
 
 from matpol2_homotopy import plan
 
 from .common import machine, publish, table
+from .free import CASES, planned
 
 ORDER = 2048
-INTERVAL, POTENTIAL, TOLERANCE = (-1, 1), 0.13, 1e-8
-ROUNDS = 5
+INTERVAL = (-1, 1)
+ROUNDS = 3
 
 
 def timed(function, *arguments):
-    """The value, and the time."""
+    """Return the value, and the seconds that it took."""
     start = time.perf_counter()
     return function(*arguments), time.perf_counter() - start
 
 
-def fermi_scheme(beta, deep=False):
-    formula = f"1/(1+exp({beta}*(x-{POTENTIAL})))"
-    return plan(formula, interval=INTERVAL, tolerance=TOLERANCE, deep=deep)
-
-
 def clenshaw(coefficients, matrix):
-    """With no work beyond a product and a subtraction for each degree."""
-    is_sparse, order = scipy.sparse.issparse(matrix), matrix.shape[0]
+    """Sum a Chebyshev series with no work beyond a product and a subtraction for each degree."""
+    is_sparse = scipy.sparse.issparse(matrix)
+    order = matrix.shape[0]
     one = scipy.sparse.eye_array(order, format="csr") if is_sparse else np.eye(order)
-    twice, value, later = 2 * matrix, coefficients[-1] * one, 0 * one
+    twice = 2 * matrix
+    value = coefficients[-1] * one
+    later = 0 * one
     for k in range(len(coefficients) - 2, -1, -1):
         new = (twice if k else matrix) @ value
         if is_sparse:
@@ -46,26 +45,31 @@ def clenshaw(coefficients, matrix):
     return value
 
 
-def diagonalised(beta, matrix):
+def diagonalised(fermi, matrix):
     levels, states = np.linalg.eigh(matrix.toarray() if scipy.sparse.issparse(matrix) else matrix)
-    weighted = states * np.sqrt(expit(beta * (POTENTIAL - levels)))
+    weighted = states * np.sqrt(fermi(levels))
     return weighted @ weighted.T
 
 
-def row(name, beta, matrix, deep=False, rounds=ROUNDS):
-    scheme, planning = timed(fermi_scheme, beta, deep)
-    series = [float(c) for c in scheme.polynomial.chebyshev(INTERVAL)]
+def rows(name, beta, matrix):
+    """Return a row for the scheme with free weights, and one for Chebyshev PS."""
+    case = CASES[f"fermi{beta}"]
+    ordinary = timed(lambda: plan(case.formula, interval=INTERVAL, tolerance=case.tolerance))
+    series = [float(c) for c in ordinary[0].polynomial.chebyshev(INTERVAL)]
     _, recurrence = timed(clenshaw, series, matrix)
-    times = []
-    for _ in range(rounds):
-        (value, ours), (truth, eigh) = timed(scheme, matrix), timed(diagonalised, beta, matrix)
-        times.append((ours, eigh / ours))
-    ours, ratio = np.median(times, axis=0)
-    return [
-        *(name, beta, "Deep" if deep else "Chebyshev PS", scheme.degree, scheme.products),
-        *(f"{abs(value - truth).max():.0e}", f"{planning:.2g} s", f"{ours:.2f} s"),
-        *(f"{recurrence / ours:.2f}", f"{ratio:.2f}"),
-    ]
+    schemes = {"Free weights": planned(f"fermi{beta}"), "Chebyshev PS": ordinary}
+    for label, (scheme, planning) in schemes.items():
+        times = []
+        for _ in range(ROUNDS):
+            value, ours = timed(scheme, matrix)
+            truth, eigh = timed(diagonalised, case.function, matrix)
+            times.append((ours, eigh / ours))
+        ours, ratio = np.median(times, axis=0)
+        yield [
+            *(name, beta, label, scheme.degree, scheme.products),
+            *(f"{abs(value - truth).max():.0e}", f"{planning:.2g} s", f"{ours:.2f} s"),
+            *(f"{recurrence / ours:.2f}", f"{ratio:.2f}"),
+        ]
 
 
 def main(order):
@@ -76,14 +80,13 @@ def main(order):
     # A chain with two neighbours each way; the rows' sums keep its spectrum in the interval.
     hops = [rng.uniform(-0.2, 0.2, order - k) for k in range(3)]
     banded = scipy.sparse.diags_array(hops[:0:-1] + hops, offsets=range(-2, 3), format="csr")
-    rows = [
-        row("Dense", 10, dense, deep=True),
-        row("Dense", 10, dense),
-        row("Dense", 40, dense, rounds=1),
-        row("Sparse with five diagonals", 10, banded, rounds=3),
+    measured = [
+        *rows("Dense", 10, dense),
+        *rows("Dense", 40, dense),
+        *rows("Sparse with five diagonals", 10, banded),
     ]
     headings = ["Matrix", "β", "Scheme", "Degree", "Products", "Largest error", "`plan`", "Call"]
-    text = table([*headings, "Clenshaw ÷ call", "`eigh` ÷ call"], rows)
+    text = table([*headings, "Clenshaw ÷ call", "`eigh` ÷ call"], measured)
     if order == ORDER:
         publish("results/chebyshev.md", "density", text, machine())
     else:

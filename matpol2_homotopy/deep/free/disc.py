@@ -20,6 +20,7 @@ from scipy.linalg import toeplitz
 from ...arithmetic.balls import midpoint, to_ball, working_precision
 from ...arithmetic.exact import Exact, Gaussian
 from ...arithmetic.ieee import FORMATS
+from ...base.limits import MAX_GROWTH
 from ...polynomials.sizes import concave_envelope, log_terms
 from ..kernel import factorise, solve
 from .descent import Objective, Penalty, Runner, descend, thrift_for, unknowns
@@ -36,8 +37,8 @@ _STRIDE = 13
 #: A term that is this many times the error is refined in exact arithmetic.
 _CONSTRAINT = 1e7
 _REWEIGHTINGS = 8
-#: A term costs so little on a disc that the descent would trade much growth for it. So noise, and
-#: a rounding bound beyond its limit, count by this power.
+#: A term costs so little on a disc that the descent would trade much growth for it. So where growth
+#: is limited, the noise and a rounding bound beyond that limit count by this power.
 _AVERSION = 4.0
 _FINAL_AVERSION = 0.1  # for the last gains in the error, within the valley that was found
 #: Below this many roundoffs a tolerance is for the polynomial alone, as no scheme could meet it.
@@ -56,29 +57,43 @@ class DiscGround:
 
     def __init__(self, target: OnDisc, request: Request) -> None:
         self._target = target
-        roundoff = FORMATS[request.precision].unit_roundoff
-        tolerance = request.tolerance or 0.0
-        self.roundoff = roundoff if tolerance > _ROUNDING_COUNTS * roundoff else 0.0
-        enough = tolerance / 10 if tolerance else roundoff / 100
-        self._penalty = Penalty(0.0, thrift_for(request.max_growth), _AVERSION, enough)
         is_complex = any(isinstance(a, Gaussian) for a in (*target.series, *target.factor))
         self.dtype = np.dtype(complex if is_complex else float)
-        self.floor = enough
-
         logs = log_terms(target.series, target.radius) - math.log(target.size)
+        roundoff = FORMATS[request.precision].unit_roundoff
+        self._choose_units(logs, request.tolerance or roundoff)
+        self._choose_penalty(logs, request, roundoff)
+
+    def _choose_units(self, logs: np.ndarray, smallest: float) -> None:
+        """Find ρ from the logarithms of the terms at the radius, down to the smallest of note."""
         #: The logarithm of each term's natural size at the radius, in the error's measure.
         self._log_sizes = concave_envelope(logs)
-        # About the rounding bound of PS, in which each factor x brings one rounding.
-        ps_bound = (np.exp(logs) * np.arange(1, len(logs) + 1)).sum()
-        self._most_rounding = ps_bound * max(request.max_growth / 2, 2)
-        matters = np.flatnonzero(self._log_sizes > math.log(tolerance or roundoff))
-        self._degree = max(2, matters.max(initial=0))
+        matters = np.flatnonzero(self._log_sizes > math.log(smallest))
+        self._degree = int(max(2, matters.max(initial=0)))
         fall = self._log_sizes[0] - self._log_sizes[min(self._degree, len(logs) - 1)]
         self._log_stretch = max(0.0, fall / self._degree)  # of ρ over the radius
-        self._rho = target.radius * math.exp(self._log_stretch)
+        self._rho = self._target.radius * math.exp(self._log_stretch)
         self._scale = 2.0 ** round(math.log2(self._rho))
-        stretched = (logs + self._log_stretch * np.arange(len(logs)))[: self._degree + 1]
-        self._height = target.size * math.exp(stretched.max())
+        stretched = (self._log_sizes + self._log_stretch * np.arange(len(logs)))[: self._degree + 1]
+        self._height = self._target.size * math.exp(stretched.max())
+
+    def _choose_penalty(self, logs: np.ndarray, request: Request, roundoff: float) -> None:
+        """Count rounding as part of the error where there is room for it, or else limit it."""
+        lowers_growth = request.max_growth < MAX_GROWTH
+        if request.tolerance is None:
+            self.floor = roundoff / 100
+            rounding_counts = not lowers_growth
+        else:
+            self.floor = request.tolerance / 10
+            rounding_counts = request.tolerance > _ROUNDING_COUNTS * roundoff
+        self.roundoff = roundoff if rounding_counts else 0.0
+        self._penalty = Penalty(0.0, thrift_for(request.max_growth), floor=self.floor)
+        self._most_rounding = math.inf
+        if lowers_growth or not rounding_counts:
+            self._penalty = self._penalty._replace(aversion=_AVERSION)
+            # About the rounding bound of PS, in which each factor x brings one rounding.
+            ps_bound = (np.exp(logs) * np.arange(1, len(logs) + 1)).sum()
+            self._most_rounding = ps_bound * max(request.max_growth / 2, 2)
 
     def course(self, products: int, is_final: bool = False) -> "DiscCourse":
         """Return the course for the heats, or the one with more terms for polishing."""

@@ -42,7 +42,8 @@ class IntervalGround:
 
     def __init__(self, target: OnIntervals, request: Request) -> None:
         self._target = target
-        low, high = target.intervals[0][0], target.intervals[-1][1]
+        low = target.intervals[0][0]
+        high = target.intervals[-1][1]
         self._centre = low / 2 + high / 2
         self._half_width = high / 2 - low / 2
         self._scale = 2.0 ** round(math.log2(self._half_width))
