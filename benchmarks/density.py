@@ -1,6 +1,6 @@
 """A density matrix by free weights, Chebyshev PS, Clenshaw's recurrence and diagonalising.
 
-python -m benchmarks.density [order]; about two minutes at the default order, which alone publishes.
+python -m benchmarks.density [order]; over a minute at the default order, which alone publishes.
 The schemes with free weights are those of `benchmarks.free`, which searches for them if it must.
 """
 
@@ -18,6 +18,7 @@ from .free import CASES, planned
 ORDER = 2048
 INTERVAL = (-1, 1)
 ROUNDS = 3
+TIMED_TERMS = 13
 
 
 def timed(function, *arguments):
@@ -56,7 +57,9 @@ def rows(name, beta, matrix):
     case = CASES[f"fermi{beta}"]
     ordinary = timed(lambda: plan(case.formula, interval=INTERVAL, tolerance=case.tolerance))
     series = [float(c) for c in ordinary[0].polynomial.chebyshev(INTERVAL)]
-    _, recurrence = timed(clenshaw, series, matrix)
+    # On a dense matrix every step takes as long as the others, so a few tell the time of all.
+    steps = series if scipy.sparse.issparse(matrix) else series[:TIMED_TERMS]
+    recurrence = timed(clenshaw, steps, matrix)[1] * (len(series) - 1) / (len(steps) - 1)
     schemes = {"Free weights": planned(f"fermi{beta}"), "Chebyshev PS": ordinary}
     for label, (scheme, planning) in schemes.items():
         times = []
@@ -65,6 +68,7 @@ def rows(name, beta, matrix):
             truth, eigh = timed(diagonalised, case.function, matrix)
             times.append((ours, eigh / ours))
         ours, ratio = np.median(times, axis=0)
+        print(f"{name}, β = {beta}, {label}: {ours:.2f} s", flush=True)
         yield [
             *(name, beta, label, scheme.degree, scheme.products),
             *(f"{abs(value - truth).max():.0e}", f"{planning:.2g} s", f"{ours:.2f} s"),

@@ -49,6 +49,10 @@ _NEWTON_STEPS = 8
 _SOLVED = 1e-36
 
 
+#: Weights as `sweeps` lays them out, in balls.
+Balls = list[list[acb]]
+
+
 class DiscGround:
     """The series in z = x/ρ, where ρ makes its first term and the last that matters equally large.
 
@@ -121,43 +125,46 @@ class DiscGround:
             terms, prices, sizes, order, self._penalty, self.roundoff, self._most_rounding
         )
 
-    def approximant(self, finisher: Finisher) -> Approximant | None:
-        """Meet the constraints by Newton's method, or return None if that does not converge.
+    def approximant(self, finisher: Finisher) -> Approximant:
+        """Return the scheme in exact numbers, with the constraints met if they can be."""
+        course = self.course(len(finisher.weights) // 2, is_final=True)
+        with working_precision(_BITS):
+            start = [[acb(weight) for weight in row] for row in finisher.weights.tolist()]
+            weights = self._constrained(start, finisher, course)
+            error = course.total(self._misses(weights, course) * course.prices)
+            start_error = course.total(self._misses(start, course) * course.prices)
+            if not error <= max(start_error, 2 * finisher.error):
+                weights, error = start, start_error
+            weights[-1] = [weight * self._height for weight in weights[-1]]
+            rows = [[midpoint(weight) for weight in row] for row in weights]
+        # No product has a term in 1 or x, so those can be exact, which matters if they are zero.
+        constant, slope = self._target.series[:2]
+        rows[-1][:2] = constant, slope * Fraction(self._scale)
+        return Approximant.from_rows(0.0, self._scale, rows, error, finisher.rounding)
+
+    def _constrained(self, start: Balls, finisher: Finisher, course: "DiscCourse") -> Balls:
+        """Return the weights after Newton's method on the large terms, which may not converge.
 
         The miss is found in balls, and the Jacobian stays that of the start, in floating point.
         """
-        start = finisher.weights
-        course = self._course(self._degree + 2)
         is_constraint = course.sizes > _CONSTRAINT * finisher.error
         is_constraint[: self._target.order + 1] = True
         emphasis = np.where(is_constraint, course.prices / course.sizes, 0.0)
         samples = course.terms._replace(emphasis=emphasis, mixing=course.terms.mixing[:0, :0])
-        nodes, sums = evaluate(start, samples)
-        by_sum = backward(start, sums, samples.one, True)[1]
+        nodes, sums = evaluate(finisher.weights, samples)
+        by_sum = backward(finisher.weights, sums, samples.one, True)[1]
         places = unknowns(len(start) // 2)
         rows = jacobian(by_sum, nodes, places, samples)
-        factors = factorise(np.ascontiguousarray(rows.T), 1e-26)
+        factors = factorise(np.ascontiguousarray(rows.T[is_constraint]), 1e-26)
 
-        with working_precision(_BITS):
-            weights = [[acb(weight) for weight in row] for row in start.tolist()]
-            target = self._in_z(self._target.series, self._height)
-            for _ in range(_NEWTON_STEPS):
-                value = self._expanded(weights, len(emphasis))
-                misses = self._floats(value - target, len(emphasis)) * emphasis
-                if abs(misses).max() < _SOLVED:
-                    break
-                for (i, t), change in zip(places, solve(factors, misses).tolist(), strict=True):
-                    weights[i][t] = (weights[i][t] - change).mid()
-            if not (abs(misses) * course.sizes).sum() <= finisher.error / 100:
-                return None
-            weights[-1] = [weight * self._height for weight in weights[-1]]
-            exact_rows = [[midpoint(weight) for weight in row] for row in weights]
-        # No product has a term in 1 or x, so those can be exact, which matters if they are zero.
-        constant, slope = self._target.series[:2]
-        exact_rows[-1][:2] = constant, slope * Fraction(self._scale)
-        return Approximant.from_rows(
-            0.0, self._scale, exact_rows, finisher.error, finisher.rounding
-        )
+        weights = [list(row) for row in start]
+        for _ in range(_NEWTON_STEPS):
+            misses = (self._misses(weights, course) * emphasis)[is_constraint]
+            if not _SOLVED < abs(misses).max() < 1:
+                break
+            for (i, t), change in zip(places, solve(factors, misses).tolist(), strict=True):
+                weights[i][t] = (weights[i][t] - change).mid()
+        return weights
 
     def _in_z(self, series: Sequence[Exact], divisor: float = 1.0) -> acb_poly:
         rho = acb(self._rho)
@@ -167,8 +174,9 @@ class DiscGround:
         numbers = np.array([complex(series[k]) for k in range(count)])
         return numbers if self.dtype.kind == "c" else numbers.real.copy()
 
-    def _expanded(self, weights: Sequence[Sequence[acb]], count: int) -> acb_poly:
-        """Return the first terms of the scheme's polynomial in z, as `forward` does in floats."""
+    def _misses(self, weights: Balls, course: "DiscCourse") -> np.ndarray:
+        """Return the course's terms of P − f in z. This is `forward` in balls."""
+        count = len(course.prices)
         nodes = [acb_poly([1]), acb_poly([0, self._rho / self._scale])]
         sums = []
         for i, row in enumerate(weights):
@@ -176,7 +184,7 @@ class DiscGround:
             sums.append(sum(terms, acb_poly()))
             if i % 2:
                 nodes.append((sums[-2] * sums[-1]).truncate(count))
-        return sums[-1]
+        return self._floats(sums[-1] - self._in_z(self._target.series, self._height), count)
 
 
 @dataclass(frozen=True)
@@ -205,21 +213,20 @@ class DiscCourse:
         penalty = self.penalty._replace(floor=self.penalty.floor / ceiling)
         return Objective(samples, self._probes, penalty)
 
+    def total(self, misses: np.ndarray) -> float:
+        """Return the error that these terms of P − f at the radius make."""
+        if len(self.terms.mixing):
+            misses = np.einsum("j,jk->k", misses, self.terms.mixing)
+        return float(abs(misses).sum()) + _TINY
+
     def _error(self, weights: np.ndarray, sharpness: float) -> float:
         """Return the error as it counts under a ceiling of so many times that very error."""
-        mixing = self.terms.mixing
-        misses = miss(weights, self.terms._replace(emphasis=self.prices, mixing=mixing[:0, :0]))
-
-        def total(discounts: np.ndarray | float) -> float:
-            counted = misses * discounts
-            if len(mixing):
-                counted = np.einsum("j,jk->k", counted, mixing)
-            return float(abs(counted).sum()) + _TINY
-
-        error = total(1.0)
+        unmixed = self.terms._replace(emphasis=self.prices, mixing=self.terms.mixing[:0, :0])
+        misses = miss(weights, unmixed)
+        error = self.total(misses)
         for _ in range(50):  # a fixed-point iteration, which falls all the way
             before = error
-            error = total(self._discounts(sharpness * before))
+            error = self.total(misses * self._discounts(sharpness * before))
             if not error < 0.95 * before:
                 break
         return error

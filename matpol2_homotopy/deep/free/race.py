@@ -61,8 +61,8 @@ class Ground(Protocol):
     def course(self, products: int, is_final: bool = False) -> Course:
         """Return the course for the heats, or the finer one for polishing."""
 
-    def approximant(self, finisher: Finisher) -> Approximant | None:
-        """Return the scheme in exact numbers and the user's units, or None if it proves false."""
+    def approximant(self, finisher: Finisher) -> Approximant:
+        """Return the scheme in exact numbers and the user's units."""
 
 
 class Results(NamedTuple):

@@ -112,7 +112,7 @@ class _Schedule:
             return total * _WORTH_A_PRODUCT ** _products(finisher)
 
         for finisher in sorted(self.finishers, key=merit):
-            if self._is_accepted(finisher):
+            if self.offer(self.ground.approximant(finisher)):
                 return
 
     def _grow(self) -> None:
@@ -206,14 +206,10 @@ class _Schedule:
         if finisher is self._best(products):
             self.report.errors[products] = finisher.error
         if products <= self.goal and finisher.total <= self.aim and self.request.tolerance:
-            if self._is_accepted(finisher):
+            if self.offer(self.ground.approximant(finisher)):
                 self.goal = products - 1
             else:
                 self.aim *= _MARGIN
-
-    def _is_accepted(self, finisher: Finisher) -> bool:
-        approximant = self.ground.approximant(finisher)
-        return approximant is not None and self.offer(approximant)
 
     def _best(self, products: int) -> Finisher | None:
         rivals = (finisher for finisher in self.finishers if _products(finisher) == products)
