@@ -221,7 +221,7 @@ def hermitian_rows():
         "JAX": partial(by_eigh, jax.numpy.linalg.eigh, jax.numpy.log),
     }
     rows = []
-    for n in 20, 64, 128, 256:
+    for n in 20, 80, 256:
         half = gaussians(n, n) @ gaussians(n, n).T + 0.01 * np.eye(n)
         rows.append([n])
         for library, dtype in ("PyTorch", "f"), ("PyTorch", "d"), ("JAX", "f"):

@@ -111,6 +111,13 @@ def test_every_order_agrees_with_scipy(torch, n):
     assert_close([value, change], [positive, cotangent], 1e-13)
 
 
+def test_a_complex_hermitian_matrix_has_both_derivatives_at_a_repeated_eigenvalue(routed):
+    a = with_eigenvalues([2, 2, 5], complex)
+    assert_close(gradient(routed, tensors.logm, a, E + 1j * F), frechet("logm", a, E + 1j * F))
+    z = routed.tensor(a, requires_grad=True)
+    assert routed.autograd.gradgradcheck(tensors.logm, z, fast_mode=True)
+
+
 @pytest.mark.parametrize("name", NAMES)
 def test_empty_tensors_have_empty_values_and_gradients(torch, name):
     for shape in (0, 0), (0, 2, 2), (2, 0, 0):

@@ -97,18 +97,30 @@ class _Direct(torch.autograd.Function):
 
     @staticmethod
     def forward(ctx: Context, name: str, a: Tensor) -> Tensor:
-        spectrum = torch_compute.spectrum(a) if name == "logm" else None
         ctx.function_name = name
+        ctx.shortcut = None
+        spectrum = None
+        if name == "logm" and torch_compute.SmallLogarithm.suits(a):
+            small = torch_compute.SmallLogarithm(a)
+            spectrum = small.spectrum()
+            if small.applies:
+                ctx.shortcut = small
+        elif name == "logm":
+            spectrum = torch_compute.spectrum(a)
         ctx.save_for_backward(a, spectrum)
+        if ctx.shortcut:
+            return ctx.shortcut.value()
         return torch_compute.derivative(name, a, spectrum, ())
 
     @staticmethod
     def backward(ctx: Context, cotangent: Tensor) -> tuple[None, Tensor]:
         a, spectrum = ctx.saved_tensors
-        if is_plain(cotangent) and not torch.is_grad_enabled():
-            turned = torch_compute.derivative(ctx.function_name, a, spectrum, [cotangent.mH])
-        else:
+        if torch.is_grad_enabled() or not is_plain(cotangent):
             turned = _frechet(ctx.function_name, a, spectrum, cotangent.mH.unsqueeze(0))
+        elif ctx.shortcut:
+            return None, ctx.shortcut.gradient(cotangent)
+        else:
+            turned = torch_compute.derivative(ctx.function_name, a, spectrum, [cotangent.mH])
         return None, turned.mH.resolve_conj()
 
 

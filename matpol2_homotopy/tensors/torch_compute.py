@@ -6,8 +6,9 @@ time then goes to the calls, and NumPy's are quicker. The rest takes PyTorch's o
 """
 
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from functools import cache, lru_cache
+from importlib import import_module
 from types import ModuleType
 
 import numpy as np
@@ -65,6 +66,40 @@ def spectrum(a: Tensor) -> Tensor:
         return _own_copy(hermitian.spectrum(a, _TorchJets))
 
 
+class SmallLogarithm:
+    """The logarithm of small Hermitian matrices, and its gradient, in the fewest calls.
+
+    It does the work of `spectrum` and `derivative`, without their checks and conversions.
+    """
+
+    def __init__(self, a: Tensor) -> None:
+        matrices = _view(a)
+        self._jets = _view_jets(matrices)
+        self._spectrum = hermitian.spectrum(matrices, _view_jets)
+        #: Whether every matrix has been decomposed. If not, only `spectrum` is of use.
+        self.applies = bool(hermitian.applies(self._jets, self._spectrum).all())
+
+    @staticmethod
+    def suits(a: Tensor) -> bool:
+        """Tell whether NumPy can read a tensor, and the calls would take much of its time."""
+        return _is_on_host(a) and 0 < a.numel() <= _LARGEST_FOR_MUCH_WORK**2
+
+    def spectrum(self) -> Tensor:
+        """Return the spectrum, as the operators take it."""
+        return torch.from_numpy(self._spectrum)
+
+    def value(self) -> Tensor:
+        """Return the logarithm."""
+        with _unthreaded(self._jets.n):
+            return _as_tensor(hermitian.logarithm(self._jets, self._spectrum))
+
+    @np.errstate(all="ignore")
+    def gradient(self, cotangent: Tensor) -> Tensor:
+        """Return the gradient. At a Hermitian matrix, the derivative is its own adjoint."""
+        with _unthreaded(self._jets.n):
+            return _as_tensor(hermitian.logarithm(self._jets, self._spectrum, _view(cotangent)))
+
+
 @cache
 def _kernel() -> ModuleType:
     """Return the module of the compiled kernel. It loads Numba, so it waits until it is needed."""
@@ -87,15 +122,21 @@ def _suits_kernel(name: str, a: Tensor, directions: int) -> bool:
 @cache
 def _openblas() -> ThreadpoolController:
     """Return the copies of OpenBLAS that have threads of their own. Finding them takes a while."""
+    import_module("scipy.linalg")  # the kernel's copy is found only once it has been loaded
     return ThreadpoolController().select(threading_layer="pthreads")
 
 
 _ONE_BLAS_THREAD = SharedSetting(lambda: _openblas().limit(limits=1))
 
 
+def _unthreaded(n: int) -> AbstractContextManager[None]:
+    """Return a context in which OpenBLAS multiplies matrices of this order on one thread."""
+    return _ONE_BLAS_THREAD if n > _UNTHREADED_ORDER else nullcontext()
+
+
 def _by_kernel(name: str, a: np.ndarray, directions: Sequence[np.ndarray]) -> np.ndarray:
     """Return the compiled kernel's value, or its derivative in one direction."""
-    with _ONE_BLAS_THREAD if a.shape[-1] > _UNTHREADED_ORDER else nullcontext():
+    with _unthreaded(a.shape[-1]):
         result = _kernel().derivative(a, *directions, name=name)
     # A refused member is all NaN, so one entry of each tells whether there is any.
     if directions and np.isnan(result[..., :1, :1]).any():
@@ -109,6 +150,7 @@ def _is_on_host(a: Tensor) -> bool:
 
 
 def _has_few_entries(a: Tensor) -> bool:
+    """Tell whether a tensor is computed as a NumPy array, unless the kernel takes it."""
     return _is_on_host(a) and 0 < a.numel() <= _UNTHREADED_ORDER**2
 
 
