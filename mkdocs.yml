@@ -22,6 +22,7 @@ nav:
       - free.md
       - roots.md
       - chains.md
+      - orders.md
       - phcpack.md
       - matlab.md
   - Reference:
@@ -44,6 +45,7 @@ nav:
       - Overview: results.md
       - Finding the roots: results/roots.md
       - Chains: results/chains.md
+      - Approximants: results/orders.md
       - results/small-polynomials.md
       - The deep search: results/deep.md
       - atlas.md

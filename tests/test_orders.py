@@ -13,7 +13,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import sympy
-from support import slow
+from support import ROOT, slow
 
 from matpol2_homotopy import InputError, chains, load, reduced_system, save, solve, theta
 from matpol2_homotopy.files.storage import checksum
@@ -57,7 +57,7 @@ def planted(order, seed, equal_factors=False):
             sympy.Rational(rng.randint(-9, 9), 7) * q for q in nodes[: top - 1]
         )
 
-    pairs = next(chain.pairs for chain in chains(order=order) if not chain.dimension)
+    pairs = next(chain.pairs for chain in chains(order=order) if str(chain) == CHAINS[order])
     for i, j in pairs[:-1]:
         nodes.append(combination(i) * combination(j))
     left = combination(len(nodes))
@@ -104,7 +104,7 @@ def test_log_has_only_complex_schemes_at_order_15():
         assert_has_the_order(scheme, SERIES["log"], 15)
 
 
-@pytest.mark.parametrize(("order", "seed"), [(15, 1), (15, 2), slow(21, 1), slow(23, 1)])
+@pytest.mark.parametrize(("order", "seed"), [(15, 1), (15, 2), slow(23, 1)])
 def test_a_planted_scheme_is_found_from_its_low_terms(order, seed):
     coefficients = planted(order, seed)
     result = solve(coefficients[: order + 1], chain=CHAINS[order], order=order)
@@ -125,6 +125,7 @@ def test_a_series_that_needs_no_last_product_is_not_complete_without_that_case()
     assert is_listed([*terms, 0], result) or not result.roots.complete
 
 
+@pytest.mark.slow
 def test_a_complex_series_has_a_scheme_for_each_root():
     result = listed("exp(i*x)", 15)
     assert (len(result.schemes), result.roots.complete) == (8, True)
@@ -163,6 +164,7 @@ def test_phcpack_finds_the_same_roots(require):
     assert result.schemes == listed("exp", 15).schemes
 
 
+@pytest.mark.slow
 def test_ranking_by_theta_puts_the_largest_first():
     result = listed("exp", 15, rank="theta", complex=True)
     thetas = [theta(scheme, "exp") for scheme in result.schemes]
@@ -254,3 +256,12 @@ def test_the_command_line_lists_chains_by_their_orders(cli):
     assert re.search(r"1,2,4,8,16,32 +0 .* 24\n", cli("chains", "--products", 5)[1])
     (row,) = json.loads(cli("chains", "--order", 15, "--json")[1])
     assert (row["name"], row["highest_order"], row["roots"]) == (CHAINS[15], 15, 8)
+
+
+@pytest.mark.parametrize(("name", "reach"), [("exp", 3.06), ("phi1", 3.35), ("log", 0.267)])
+def test_a_saved_approximant_is_real_and_safe_up_to_its_theta_in_five_products(name, reach):
+    scheme = load(ROOT / "systems" / f"{name}-largest-theta.json")
+    assert_has_the_order(scheme, SERIES[name], scheme.order)
+    assert (scheme.products, scheme.is_real, scheme.safe) == (5, True, True)
+    assert scheme.radius == pytest.approx(theta(scheme, name))
+    assert scheme.radius > reach

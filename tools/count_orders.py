@@ -81,7 +81,7 @@ if __name__ == "__main__":
     parser.add_argument("order", type=int, choices=[15, 21, 23])
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
-    chain = chains(order=options.order)[0]
+    chain = next(x for x in chains(order=options.order) if x.proved)
     try:
         prime, total = count_generic(chain, options.seed)
     except MatpolError as error:

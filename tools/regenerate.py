@@ -1,9 +1,10 @@
 """Write the data that ships again, or only the parts that are named.
 
 python tools/regenerate.py [starts] [order-starts] [systems] [records] [degree32]
-    [expm] [sinm] [logm]
+    [approximants] [expm] [sinm] [logm]
 """
 
+import subprocess
 import sys
 from functools import partial
 from pathlib import Path
@@ -40,7 +41,8 @@ def write_starts():
 
 def write_order_starts():
     for order in (15, 21, 23):
-        write_start(OrderFamily(OrderPattern(chains(order=order)[0].pairs, order, whole=True)))
+        chain = next(x for x in chains(order=order) if x.proved)
+        write_start(OrderFamily(OrderPattern(chain.pairs, order, whole=True)))
 
 
 def write_start(family):
@@ -71,15 +73,22 @@ def write_records():
 
 def write_degree32():
     """Some hours, and 5 GB."""
-    starts.MOST_ROOTS = 10**6
+    starts.start.MOST_ROOTS = 10**6
     names = ("1,2,4,8,12,24,32", "1,2,4,8,12,20,32")
     bests = [solve("exp", degree=32, chain=x, rank="growth", jobs=0).best for x in names]
     save(min(bests, key=lambda scheme: scheme.growth), SYSTEMS / "exp-32-by-chain.json")
 
 
+def write_approximants():
+    """An hour or so, with the start solutions."""
+    command = [sys.executable, "-m", "benchmarks.orders", "survey"]
+    subprocess.run(command, cwd=SYSTEMS.parent, check=True)
+
+
 if __name__ == "__main__":
     writers = {"starts": write_starts, "systems": write_systems, "records": write_records}
     writers["order-starts"] = write_order_starts
+    writers["approximants"] = write_approximants
     writers["degree32"] = write_degree32
     writers |= {name: partial(write_table, name) for name in function_tables.ORDERS}
     if not set(sys.argv[1:]) <= set(writers):

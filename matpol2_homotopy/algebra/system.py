@@ -106,6 +106,10 @@ class SquareSystem(ABC):
         """Return this system's unknowns from those of the `reduced` one."""
         return list(point)
 
+    def projected(self, point: Sequence[Any]) -> tuple[Any, ...]:
+        """Return the unknowns of the `reduced` system, from this one's."""
+        return tuple(point)
+
     def __hash__(self) -> int:
         return hash(self.pi[-1])  # it keys a cache for every root, and fractions hash slowly
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import NamedTuple
 
 import mpmath
@@ -182,8 +183,10 @@ class Found:
 
     def report(self, stopped: str | None = None) -> Roots:
         """Return what has been found, for users; `stopped` is why the work ended early."""
+        enclosures = (*self.simple, *self.multiple)
+        reduced = (replace(root, box=self.system.projected(root.box)) for root in enclosures)
         with working_precision(53):
-            roots = sorted(map(_public, [*self.simple, *self.multiple]), key=lambda x: x.place)
+            roots = sorted(map(_public, reduced), key=lambda x: x.place)
         warnings = list(self.warnings)
         if self._doubt and self.may_grow:
             warnings.append(Caution(f"The list is partial: {self._doubt}.", "partial"))

@@ -104,10 +104,9 @@ class Enumeration:
             self.polynomial, whole, self.digits, self.real_only, radius=self.radius
         )
         roots, listings = self._by_paths(whole, maker.of_root, work, solver, seed)
-        values = tuple(root._replace(u=whole.projected(root.u)) for root in roots)
         # Paths want every coordinate as an unknown, and exact algebra as few as there can be.
         maker = replace(maker, system=system.reduced)
-        return self._with_degenerate(replace(roots, values=values), listings, maker, work)
+        return self._with_degenerate(roots, listings, maker, work)
 
     def _with_degenerate(
         self, roots: Roots, listings: list[Listing], maker: "ChainSchemes", work: Work

@@ -33,11 +33,12 @@ COUNTS = {
     "1,2,3,6,12,24,30": GenericCount(1020, proved=True),
     "1,2,3,6,12,18,30": GenericCount(11398, proved=False),
 }
-#: The same for chains at their highest orders. tools/count_orders.py makes them again.
+#: The same for chains at their highest orders. tools/count_orders.py makes the proved ones again.
 ORDER_COUNTS = {
     "1,2,4,8,16": GenericCount(8, proved=True),
     "1,2,3,6,12,24": GenericCount(1361, proved=True),
     "1,2,4,8,12,24": GenericCount(1434, proved=True),
+    "1,2,4,8,16,24": GenericCount(408, proved=False),
 }
 _UNKNOWN = GenericCount(None, proved=False)
 
@@ -95,7 +96,8 @@ class AdditionChain:
     def dimension(self) -> int:
         """The dimension of almost every polynomial's set of roots. `solve` needs 0."""
         weights_in_result = self.products + 1
-        return freedom(self.pairs) + weights_in_result - (self.order or self.degrees[-1])
+        matched = self.degrees[-1] if self.order is None else self.order
+        return freedom(self.pairs) + weights_in_result - matched
 
     @property
     def roots(self) -> int | None:

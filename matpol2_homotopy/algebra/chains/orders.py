@@ -224,7 +224,10 @@ class OrderSystem(ChainSystem):
 
     def projected(self, point: Sequence[Any]) -> tuple[Any, ...]:
         """Return the unknowns of the `reduced` system, from this one's."""
-        known = dict(zip(self.reduction.unknowns, point, strict=True))
-        return tuple(known[unknown] for unknown in self.reduced.reduction.unknowns)
+        return tuple(point[place] for place in self._places_of_reduced)
+
+    @cached_property
+    def _places_of_reduced(self) -> list[int]:
+        return [self.reduction.unknowns.index(x) for x in self.reduced.reduction.unknowns]
 
     __hash__ = ChainSystem.__hash__
