@@ -1,5 +1,6 @@
 """Schemes on PyTorch and JAX, and the guards that they share with the four functions."""
 
+import pickle
 from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 
@@ -116,8 +117,7 @@ def test_pytorch_has_tf32_off_in_every_product_and_on_again_afterwards(
 @pytest.mark.filterwarnings("error::UserWarning")
 def test_pytorch_compiles_each_scheme_before_its_first_call_and_under_autocast(torch):
     compiled = torch.compile(lambda p, a: p(a), fullgraph=True, backend="aot_eager")
-    for name in "cos", "exp":
-        scheme = plan(name, degree=18)
+    for scheme in plan("cos", degree=18), pickle.loads(pickle.dumps(plan("exp", degree=18))):
         a = torch.tensor(A, dtype=torch.float32, requires_grad=True)
         with torch.autocast("cpu"):
             value = compiled(scheme, a)

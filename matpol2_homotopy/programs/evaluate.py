@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
+from weakref import WeakValueDictionary
 
 import mpmath
 import numpy as np
@@ -25,6 +26,9 @@ from .program import Program
 Matrix: TypeAlias = Any
 #: A number by which such a matrix can be multiplied.
 Scalar: TypeAlias = Any
+
+#: Every living scheme. `torch_compiler` needs them, but cannot be imported without PyTorch.
+SCHEMES_BY_ID: WeakValueDictionary[int, Any] = WeakValueDictionary()
 
 
 class Operand(NamedTuple):

@@ -16,7 +16,7 @@ from ..polynomials import Polynomial
 from ..polynomials.bases import Interval, intervals_text
 from ..polynomials.polynomial import Approximation
 from ..programs.array_api import is_being_compiled
-from ..programs.evaluate import Evaluator, as_operand
+from ..programs.evaluate import SCHEMES_BY_ID, Evaluator, as_operand
 from ..programs.program import Program
 from .cost import ps_products
 from .form import Form
@@ -144,6 +144,9 @@ class Scheme:
     interval: Interval | None = None
     trials: tuple[Trial, ...] = field(default=(), compare=False)
     order: int | None = None
+
+    def __post_init__(self) -> None:
+        SCHEMES_BY_ID[id(self)] = self
 
     def __call__(self, matrix: Any, *, identity: Any = None, check: bool = True) -> Any:
         """Return the polynomial at `matrix`, in exactly `products` matrix products.
@@ -455,6 +458,7 @@ class Scheme:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update((name, x) for name, x in state.items() if name not in _MACHINERY)
+        self.__post_init__()
 
     @property
     def _comparison(self) -> str:
