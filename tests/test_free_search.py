@@ -156,6 +156,17 @@ def test_five_products_reach_the_roundoff_on_a_disc(series, radius, size):
     assert error < U
 
 
+def test_the_backward_error_of_exp_leads_to_sastres_scheme_of_order_15():
+    exp = [Fraction(1, math.factorial(k)) for k in range(40)]
+    reciprocal = [(-1) ** k * a for k, a in enumerate(exp)]
+    target = OnDisc(0.68, exp, size=0.68, factor=reciprocal, order=15)
+    (best,), _ = searched(target, Request(None, 4, max_growth=1.5))
+    coefficients = run(best, fmpq_poly([0, 1]), fmpq_poly([1]), to_fmpq).coeffs()
+    misses = [float(p / to_fmpq(a) - 1) for p, a in zip(coefficients, exp, strict=False)]
+    assert max(map(abs, misses[:16])) < 1e-30
+    assert misses[16] == pytest.approx(-0.454, abs=1e-3)
+
+
 def test_the_seed_alone_decides_the_scheme():
     alone = searched(ROOT, Request(None, 3))[0]
     with ThreadPoolExecutor(3) as pool:

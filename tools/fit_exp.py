@@ -4,6 +4,9 @@
 
 With m products P has degree 2^m, but at most m² free coefficients. They make P agree with e^x up
 to a given order, and those left over make the next terms of the backward error small.
+
+The library's own search for free weights reaches such norms too, but only with terms that cancel,
+and so with larger errors on matrices. Starting from positive weights, as here, avoids that.
 """
 
 import math
@@ -32,13 +35,16 @@ TAYLOR = float(SCALE) ** POWERS / FACTORIALS
 
 
 def toeplitz(series):
-    """The matrices that multiply by each series."""
+    """Return the matrices that multiply by each series."""
     lag = POWERS[:, None] - POWERS
-    return series[..., lag.clip(0)] * (lag >= 0)
+    return np.where(lag >= 0, series[..., lag.clip(0)], 0.0)
 
 
 def expansions(points, products):
-    """The coefficients of P − 1, and their Jacobian. A point lists each step's a and b, then c."""
+    """Return the coefficients of P − 1, and their Jacobian.
+
+    A point lists each step's a and b, and then c.
+    """
     # The last axis holds a value, and then its derivatives.
     nodes = np.zeros((len(points), products + 1, TERMS, 1 + points.shape[1]))
     nodes[:, 0, 1, 0] = nodes[:, 1, 2, 0] = 1
@@ -46,14 +52,16 @@ def expansions(points, products):
 
     def combination(count):
         nonlocal start
-        terms, weights = nodes[:, :count], points[:, None, start : start + count]
+        terms = nodes[:, :count]
+        weights = points[:, None, start : start + count]
         total = (weights @ terms.reshape(len(points), count, -1)).reshape(nodes[:, 0].shape)
         total[..., 1 + start : 1 + start + count] = terms[..., 0].swapaxes(1, 2)
         start += count
         return total
 
     for k in range(2, products + 1):
-        left, right = combination(k), combination(k)
+        left = combination(k)
+        right = combination(k)
         nodes[:, k] = toeplitz(left[..., 0]) @ right
         nodes[:, k, :, 1:] += toeplitz(right[..., 0]) @ left[..., 1:]
     total = combination(products + 1)
@@ -61,7 +69,7 @@ def expansions(points, products):
 
 
 def descend(residuals, points, steps, damping):
-    """Levenberg–Marquardt from many points at once, with a chord step to follow curved valleys."""
+    """Run Levenberg–Marquardt from many points at once, with a chord step for curved valleys."""
     misses, jacobians = residuals(points)
     damping = np.full((len(points), 1), damping)
     for _ in range(steps):
@@ -73,15 +81,17 @@ def descend(residuals, points, steps, damping):
         new_misses, new_jacobians = residuals(trials)
         better = (new_misses**2).sum(axis=1) < (misses**2).sum(axis=1)
         points = np.where(better[:, None], trials, points)
-        misses[better], jacobians[better] = new_misses[better], new_jacobians[better]
+        misses[better] = new_misses[better]
+        jacobians[better] = new_jacobians[better]
         damping = np.clip(damping * np.where(better, 1 / 4, 4)[:, None], 1e-26, 1e6)
     return points, np.linalg.norm(misses, axis=1)
 
 
 @np.errstate(all="ignore")
 def search(order, products, radius):
-    """The point of that order and of low growth whose backward error at the radius is least."""
-    low, high = slice(1, order + 1), slice(order + 1, None)
+    """Return the point of that order and of low growth with the least backward error."""
+    low = slice(1, order + 1)
+    high = slice(order + 1, None)
     # To first order the backward error is e^(−x)·(P − e^x): linear in P's relative misses.
     backward = (toeplitz((-radius) ** POWERS / FACTORIALS) * radius**POWERS / FACTORIALS)[
         high, high
@@ -98,7 +108,8 @@ def search(order, products, radius):
         return (p / TAYLOR - 1) @ mixing.T, mixing @ (jacobian / TAYLOR[:, None]) * slopes
 
     # A fit with positive coefficients gives each its natural size. Then sinh lets it change sign.
-    rng, count = np.random.default_rng(0), products * (products + 2) - 1
+    rng = np.random.default_rng(0)
+    count = products * (products + 2) - 1
     sizes = np.exp(descend(in_logarithms, rng.normal(-1, 1.5, (STARTS, count)), 10, 0.1)[0])
     y = rng.normal(np.arcsinh(1), 0.3, sizes.shape)
     for weight, steps, share in STAGES:
@@ -118,8 +129,9 @@ def search(order, products, radius):
 
 
 def as_program(point, products):
-    """The program for P − 1 in x itself, and its weights."""
-    build, values = Builder(), iter(point)
+    """Return the program for P − 1 in x itself, and its weights."""
+    build = Builder()
+    values = iter(point)
     nodes = ["A", build.product([(1, "A")], [(1, "A")])]
 
     def combination():
@@ -135,7 +147,7 @@ def as_program(point, products):
 
 
 def fit(order, products, radius, digits):
-    """A program for e^x − 1, and weights with which it has that order to so many digits."""
+    """Return a program for e^x − 1, and weights with which it has that order to so many digits."""
     start = search(order, products, radius)
     jacobian = (expansions(start[None], products)[1][0] / TAYLOR[:, None])[1 : order + 1] * start
     inverse = start[:, None] * np.linalg.pinv(jacobian)

@@ -106,7 +106,7 @@ class DiscGround:
         return self._course(3 * self._degree // 2 + 8)
 
     def _course(self, count: int, order: int = 0) -> "DiscCourse":
-        one, x = np.eye(2, count, dtype=self.dtype)
+        one, z = np.eye(2, count, dtype=self.dtype)
         with working_precision(_BITS):
             target = self._floats(self._in_z(self._target.series, self._height), count)
             factor = self._floats(self._in_z(self._target.factor), count)
@@ -115,8 +115,7 @@ class DiscGround:
             # It acts on the terms at the radius, as the emphasis includes their prices.
             at_radius = factor * np.exp(-self._log_stretch * np.arange(count))
             mixing = np.ascontiguousarray(np.triu(toeplitz(at_radius, at_radius)))
-        x *= self._rho / self._scale
-        terms = Samples(one, x, True, target, np.ones(count), mixing)
+        terms = Samples(one, z * (self._rho / self._scale), True, target, np.ones(count), mixing)
         prices = np.exp(-self._log_stretch * np.arange(count)) * self._height / self._target.size
         sizes = np.zeros(count)
         known = self._log_sizes[:count]
@@ -264,8 +263,8 @@ class DiscCourse:
 
     @property
     def _probes(self) -> Probes:
-        one, x = self.terms.one, self.terms.x
-        return Probes(one, x, True, np.arange(len(x)), one)
+        one = self.terms.one
+        return Probes(one, self.terms.x, True, mates=np.arange(len(one)), stakes=one)
 
     def _measured(self, weights: np.ndarray, sharpness: float) -> Finisher:
         def suprema(rows: np.ndarray) -> np.ndarray:
