@@ -112,11 +112,9 @@ def test_a_planted_scheme_is_found_from_its_low_terms(order, seed):
     assert result.function is None
 
 
-@pytest.mark.parametrize("order", [15, slow(21)])
-def test_a_planted_square_is_listed_or_the_list_is_not_complete(order):
-    coefficients = planted(order, 3, equal_factors=True)
-    result = solve(coefficients, chain=CHAINS[order], order=order)
-    assert is_listed(coefficients, result) or not result.roots.complete
+def test_a_planted_square_is_listed():
+    coefficients = planted(15, 3, equal_factors=True)
+    assert is_listed(coefficients, solve(coefficients, chain=CHAINS[15], order=15))
 
 
 def test_a_series_that_needs_no_last_product_is_not_complete_without_that_case():
@@ -243,6 +241,11 @@ def test_the_command_line_shows_theta_and_writes_the_table(cli, tmp_path):
     assert (tmp_path / "exp.csv").read_text() == listed("exp", 15).table()
     code, _, errors = cli(*arguments, "--table", "exp.txt")
     assert (code, ".csv or .tex" in errors) == (2, True)
+
+
+def test_the_screen_leaves_out_a_backward_theta_near_a_zero_of_the_derivative(cli):
+    output = cli("solve", "cos_sqrt", "--chain", CHAINS[15], "--order", 15)[1]
+    assert len(re.findall(r"yes +[0-9.]+ +-\n", output)) == 2
 
 
 def test_the_command_line_writes_the_system_and_its_order(cli):

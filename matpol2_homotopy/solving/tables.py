@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from ..approximation.theta import Error, Theta
 from ..schemes.listing import Columns
 from ..schemes.scheme import Scheme
-from .thetas import theta_of
+from .thetas import quick_backward_theta, theta_of
 
 _ERRORS: tuple[Error, ...] = ("forward", "backward")
 _CSV_HEADINGS = (
@@ -30,7 +30,7 @@ def theta_columns(function: str | None) -> Columns:
         return {}
     return {
         "theta: forward": lambda scheme: theta_text(theta_of(scheme, function, "forward")),
-        "backward": lambda scheme: theta_text(theta_of(scheme, function, "backward")),
+        "backward": lambda scheme: theta_text(quick_backward_theta(scheme, function)),
     }
 
 
