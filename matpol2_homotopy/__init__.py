@@ -11,7 +11,7 @@ import lazy_loader
 
 from . import _moved
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # Type checkers and editors need the stub __init__.pyi, so it is the one list of public names.
 _import_name, _, __all__ = lazy_loader.attach_stub(__name__, __file__)
