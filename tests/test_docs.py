@@ -58,4 +58,5 @@ def test_a_public_name_is_listed_and_explains_itself(name):
     assert all(f"{heading}\n---" in inspect.getdoc(item) for heading in needed)
     if inspect.isclass(item):
         members = (member for key, member in vars(item).items() if not key.startswith("_"))
-        assert all(x.__doc__ for x in members if hasattr(x, "__get__"))
+        is_field = inspect.ismemberdescriptor  # which the class's own docstring explains
+        assert all(x.__doc__ for x in members if hasattr(x, "__get__") and not is_field(x))

@@ -153,7 +153,8 @@ def test_polyvalm_searches_only_when_that_pays_and_ignores_what_went_before():
     module = sys.modules[polyvalm.__module__]
     polynomial = planned("exp", 30).polynomial
     kinds = [
-        module._scheme(polynomial, "double", seconds).form.kind for seconds in (0.001, 0.125, 8)
+        module._scheme(polynomial, None, "double", seconds).form.kind
+        for seconds in (0.001, 0.125, 8)
     ]
     assert kinds == ["ps", "4s", "6s"]
     warm = polyvalm(polynomial, A)

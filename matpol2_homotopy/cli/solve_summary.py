@@ -12,6 +12,7 @@ from ..schemes.scheme import Scheme
 from ..solving.result import Result
 from ..solving.tables import theta_columns
 from .summary import cost_lines, field, formula_lines, polynomial_lines, verdict_lines
+from .theta_summary import theta_text
 
 _TOP = 5  # schemes that are listed, unless all are asked for
 
@@ -35,7 +36,7 @@ def result_summary(result: Result, everything: bool, cheaper: Scheme | None = No
     # Schemes that evaluate one polynomial have one θ, so that needs no columns.
     rows = text_table(listed, theta_columns(result.function) if result.order else None)
     title = "Best scheme" if shown is result.best else f"Scheme {result.number(shown)}, to use"
-    lines += ["", *(f"  {row}" for row in rows), "", title, *formula_lines(shown), ""]
+    lines += [*(f"  {row}" for row in rows), "", title, *formula_lines(shown), ""]
     return "\n".join([*lines, *verdict_lines(result.verdict), ""])
 
 
@@ -46,8 +47,8 @@ def _theta_lines(result: Result, scheme: Scheme) -> list[str]:
         return []
     subject = f"scheme {result.number(scheme)} gives" if result.order else "the schemes give"
     text = (
-        f"{theta:.4g}: up to this norm, {subject} the function to {result.precision} precision "
-        f"({'proved' if theta.proved else 'an estimate'})"
+        f"{theta_text(theta, 4)}: up to this norm, {subject} the function to "
+        f"{result.precision} precision ({'proved' if theta.proved else 'an estimate'})"
     )
     return field("Theta", text)
 

@@ -11,17 +11,20 @@ _CLAIMS = {
     "absolute": "‖P(A) − f(A)‖ ≤ {:.3g}",
     "backward": "P(A) = f(A + ΔA) with ‖ΔA‖ ≤ {:.3g}·‖A‖",
 }
-# Rounded up, θ would claim more than was shown.
-_DOWNWARDS = decimal.Context(prec=10, rounding=decimal.ROUND_FLOOR)
+
+
+def theta_text(reach: float, digits: int) -> str:
+    """Write θ to so many digits. It is rounded down, so as not to claim more than was shown."""
+    downwards = decimal.Context(prec=digits, rounding=decimal.ROUND_FLOOR)
+    return f"{float(downwards.create_decimal_from_float(reach)):.{digits}g}"
 
 
 def theta_summary(reach: Theta) -> str:
     """Return θ, what it promises, and what that rests on."""
     if reach == 0:
         return f"θ = 0: {reach.method}. Is the scheme one for this function?\n"
-    shown = float(_DOWNWARDS.create_decimal_from_float(reach))
     claim = _CLAIMS[reach.error].format(reach.tolerance)
-    return f"θ = {shown:.10g}\nFor ‖A‖ ≤ θ: {claim}.\nMethod: {reach.method}.\n"
+    return f"θ = {theta_text(reach, 10)}\nFor ‖A‖ ≤ θ: {claim}.\nMethod: {reach.method}.\n"
 
 
 def theta_json(reach: Theta) -> str:
