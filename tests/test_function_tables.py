@@ -26,9 +26,9 @@ FUNCTIONS = {
 def test_each_shipped_theta_follows_from_the_exact_expansion(name):
     for scheme, thetas in taylor_table(name):
         expansion = scheme.polynomial.coefficients
-        for precision, shipped in thetas.items():
-            proved = proved_theta(name, expansion, precision)
-            assert proved * (1 - 1e-14) <= shipped <= proved
+        assert thetas == {
+            precision: proved_theta(name, expansion, precision) for precision in thetas
+        }
         assert run_counted(scheme)[1] == scheme.products
         assert scheme.growth < (2 if name != "logm" else 20)
 
