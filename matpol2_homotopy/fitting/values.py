@@ -14,7 +14,7 @@ from ..base.deadline import check_deadline
 from ..polynomials.bases import Interval
 from ..polynomials.cosines import spread
 from ..reading.polynomials.formula import PIECEWISE, Formula, evaluate
-from ..reading.polynomials.syntax import Tree
+from ..reading.polynomials.tree import Tree
 
 _OPERATORS = {"+": add, "-": sub, "*": mul, "/": truediv}
 # A function's branch cut is where this is real and not positive.
