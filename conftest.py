@@ -1,5 +1,6 @@
 """What pytest collects, in the tests and in the package's docstrings alike."""
 
+import os
 from importlib.util import find_spec
 
 import pytest
@@ -19,6 +20,13 @@ def pytest_addoption(parser):
         action="store_true",
         help="leave out the tests that passed in the last run, as after installing more extras",
     )
+
+
+def pytest_configure(config):
+    """Give each worker one BLAS thread, since the workers already fill the cores."""
+    if getattr(config.option, "numprocesses", None):
+        os.environ.setdefault("OMP_NUM_THREADS", "1")
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def pytest_collection_modifyitems(config, items):

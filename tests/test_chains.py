@@ -347,6 +347,7 @@ def test_a_refusal_offers_a_form_that_is_cheaper_than_its_chains(degree, chain, 
         solve("exp", degree=degree, chain=chain)
 
 
+@pytest.mark.slow  # without msolve, SymPy has to count the roots
 def test_solve_says_when_plan_is_cheaper_through_a_power(cli):
     text = cli("solve", "cosh", "--degree", 24, "--solver", "builtin")[1]
     assert "6 products (6s form" in text and "plan takes 5 products, through x^2." in text

@@ -140,7 +140,11 @@ def test_a_signal_leaves_no_child_running(tmp_path, arguments, stop):
     time.sleep(0.3)
     os.killpg(process.pid, stop)
     output, complaint = process.communicate(timeout=60)
-    assert (process.returncode, complaint) == (0, b"")
+    assert process.returncode == 0
+    if "phcpack" in arguments:
+        notice, _, complaint = complaint.partition(b"\n")
+        assert notice.startswith(b"matpol2: PHCpack may take long")
+    assert complaint == b""
     assert json.loads(output)["roots"]["complete"] is False
     alive = psutil.wait_procs(children, timeout=1)[1]
     assert [child for child in alive if child.status() != psutil.STATUS_ZOMBIE] == []
