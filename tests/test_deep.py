@@ -136,7 +136,11 @@ def test_every_digit_asked_for_is_right():
 
 
 @pytest.mark.slow
-def test_ctrl_c_keeps_the_best_so_far():
+def test_ctrl_c_keeps_the_best_so_far(request):
+    # A shell makes its background jobs ignore the signal.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
+
     def interrupt(stage, *_):
         if "at 6 products" in stage:
             os.kill(os.getpid(), signal.SIGINT)
