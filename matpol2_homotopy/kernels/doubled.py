@@ -186,8 +186,10 @@ def _take_sums(sums: _Sums, cells: Pointer, first_sum: int) -> None:
         target = _cell(cells, first_sum + k)
         store(target, _REAL, real.high)
         store(target, _IMAGINARY, imaginary.high)
-        store(target, _REAL_LOW, real.low)
-        store(target, _IMAGINARY_LOW, imaginary.low)
+        # Other low parts are zero already. Left alone, they take no room in the cache.
+        if sums.is_doubled[k]:
+            store(target, _REAL_LOW, real.low)
+            store(target, _IMAGINARY_LOW, imaginary.low)
 
 
 @inline
