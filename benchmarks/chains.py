@@ -3,7 +3,7 @@
 times      whole processes for the two chains of degree 30; three minutes
 errors     of the saved scheme of degree 32, on matrices
 survey     the roots and real schemes of exp in each chain, from the cache of start solutions
-monodromy  each chain's count, with no known count to stop at and no limit for memory
+monodromy  each chain's count, with no known count to stop at and up to four million roots
 groebner   each chain's count, by msolve
 """
 
@@ -81,7 +81,7 @@ def survey(*names, **options):
 
 def monodromy(*names):
     catalogue.COUNTS.clear()
-    starts.start.MOST_ROOTS = 10**8
+    ChainFamily.most_roots = 4_000_000
     starts.storage.SHIPPED_FOLDER /= "none"
     for chain in map(catalogue.read_chain, names):
         with start_work(0, None, None, None) as work:

@@ -316,7 +316,7 @@ def test_a_long_run_says_so_first_and_a_short_list_says_that_it_is_partial(
 ):
     monkeypatch.setattr(ChainFamily, "quick_starts", False)
     monkeypatch.setattr(starts.loops, "_GUESSES", 4)
-    monkeypatch.setattr(starts.start, "MOST_ROOTS", 3)
+    monkeypatch.setattr(ChainFamily, "most_roots", 3)
     code, text, notes = cli("solve", "exp", "--degree", 24, "--chain", SMALL)
     assert code == 0 and "must be built first" in notes and "The list is partial" in text
     next(unknown.iterdir()).write_bytes(b"damaged")

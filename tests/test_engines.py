@@ -2,6 +2,7 @@
 
 import io
 import os
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from matpol2_homotopy.roots import starts
 from matpol2_homotopy.roots.engines import phcpack
 from matpol2_homotopy.roots.families import ChainFamily, SixSFamily
 from matpol2_homotopy.roots.found import Found
+from matpol2_homotopy.roots.starts.points import newcomers
 
 
 @pytest.mark.parametrize("route", ["phcpy", "phc"])
@@ -122,6 +124,44 @@ def test_monodromy_stops_at_the_known_count_with_the_roots_that_ship():
     assert start.roots == pytest.approx(
         starts.start_solutions(SixSFamily(4), Work()).roots, rel=1e-6
     )
+
+
+def test_monodromy_finds_the_same_roots_in_short_rounds(monkeypatch):
+    monkeypatch.setattr(starts.loops, "_ROUND", 16)
+    made, shipped = starts.monodromy(SixSFamily(3), Work()), starts.stored_start(SixSFamily(3))
+    assert made.roots == pytest.approx(shipped.roots, rel=1e-6)
+
+
+def random_roots(count, unknowns):
+    """Rows whose coordinates have any angle, and sizes from about 1e-9 to 1e9."""
+    logs = np.random.default_rng(count).normal(scale=7, size=(count, unknowns, 2)) @ [1, 1j]
+    return np.exp(logs)
+
+
+def test_only_roots_that_differ_in_some_coordinate_are_newcomers():
+    known, fresh = random_roots(5000, 3), random_roots(4, 3)
+    permuted = known[:2, ::-1]  # which no mean of the coordinates tells from the known ones
+    one_differs = known[2:4] * [1, 1 + 1e-4, 1]
+    lost = np.full((1, 3), np.nan)
+    ends = [known[::50] * (1 + 1e-7j), fresh, lost, fresh * (1 - 1e-7), permuted, one_differs]
+    expected = np.concatenate([fresh, permuted, one_differs])
+    assert np.array_equal(newcomers(known, np.concatenate(ends)), expected)
+    assert newcomers(known, lost).shape == (0, 3)
+
+
+def test_many_roots_are_joined_and_saved_without_a_copy(tmp_path):
+    start = starts.stored_start(SixSFamily(2))._replace(roots=random_roots(150_000, 21))
+    newcomers(start.roots[:1], start.roots[:1])  # so that its imports are not counted
+    tracemalloc.start()
+    try:
+        assert len(newcomers(start.roots[:-10], start.roots[-1000:])) == 10
+        starts.write_start(tmp_path / "start.npz", start)
+        _now, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak < start.roots.nbytes / 2
+    with np.load(tmp_path / "start.npz") as archive:
+        assert np.array_equal(archive["roots"], start.roots)
 
 
 def test_a_cached_file_with_too_few_roots_is_rebuilt(monkeypatch, tmp_path):

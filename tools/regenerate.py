@@ -73,16 +73,17 @@ def write_records():
 
 def write_degree32():
     """Some hours, and 5 GB."""
-    starts.start.MOST_ROOTS = 10**6
+    ChainFamily.most_roots = 10**6
     names = ("1,2,4,8,12,24,32", "1,2,4,8,12,20,32")
     bests = [solve("exp", degree=32, chain=x, rank="growth", jobs=0).best for x in names]
     save(min(bests, key=lambda scheme: scheme.growth), SYSTEMS / "exp-32-by-chain.json")
 
 
 def write_approximants():
-    """An hour or so, with the start solutions."""
-    command = [sys.executable, "-m", "benchmarks.orders", "survey"]
-    subprocess.run(command, cwd=SYSTEMS.parent, check=True)
+    """Three hours. Both parts save as they go, and a second run repeats little."""
+    for part in ("monodromy", "survey"):
+        command = [sys.executable, "-m", "benchmarks.orders", part]
+        subprocess.run(command, cwd=SYSTEMS.parent, check=True)
 
 
 if __name__ == "__main__":

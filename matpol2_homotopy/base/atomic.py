@@ -3,30 +3,40 @@
 import os
 import secrets
 import shutil
+from collections.abc import Callable
 from pathlib import Path
+from typing import BinaryIO
 
 from .errors import InputError
 
 PathLike = str | os.PathLike[str]
+#: A function that writes a file's content to the open file.
+Writer = Callable[[BinaryIO], object]
 
 
 def check_writable(path: PathLike) -> None:
     """Refuse a path that `write_file` would fail on, before any long work is done."""
     target = _target(path)
     if not _is_stream(path):
-        _stage(target, b"", path).unlink()
+        _stage(target, lambda _file: None, path).unlink()
 
 
 def write_file(path: PathLike, content: str | bytes) -> None:
     """Replace `path` in one step. Text is written as UTF-8."""
     data = content.encode() if isinstance(content, str) else content
+    write_in_parts(path, lambda file: file.write(data))
+
+
+def write_in_parts(path: PathLike, write: Writer) -> None:
+    """Replace `path` in one step, with content that is too large to be copied in memory."""
     target = _target(path)
     staged = None
     try:
         if _is_stream(path):
-            Path(path).write_bytes(data)
+            with Path(path).open("wb") as stream:
+                write(stream)
             return
-        staged = _stage(target, data, path)
+        staged = _stage(target, write, path)
         if target.exists():
             shutil.copymode(target, staged)
         staged.replace(target)
@@ -52,14 +62,14 @@ def _is_stream(path: PathLike) -> bool:
     return os.path.exists(path) and not os.path.isfile(path)
 
 
-def _stage(target: Path, data: bytes, path: PathLike) -> Path:
-    """Write the data to a new hidden file beside the target. `path` is its name in messages."""
+def _stage(target: Path, write: Writer, path: PathLike) -> Path:
+    """Write the content to a new hidden file beside the target. `path` is its name in messages."""
     # As long as the target's name, so that a name too long fails here too.
     staged = target.with_name(f".{secrets.token_hex(4)}{target.name[9:]}")
     try:
         with staged.open("xb") as file:
             try:
-                file.write(data)
+                write(file)
                 file.flush()
                 os.fsync(file.fileno())
             except BaseException:

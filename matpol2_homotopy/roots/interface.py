@@ -95,6 +95,8 @@ class SystemFamily(ABC):
     may_be_sparse: ClassVar[bool] = False
     #: The type in which start solutions are kept. Newton's method must restore them from it.
     start_type: ClassVar[type] = complex
+    #: The start solutions at which monodromy gives up, as more could not be listed in 2 GB.
+    most_roots: ClassVar[int] = 220_000
 
     # Its systems.
 

@@ -17,6 +17,9 @@ class OrderFamily(ChainFamily):
 
     pattern: OrderPattern  # type: ignore[assignment]
 
+    # A whole system has twice the unknowns, and conjugation nearly doubles so short a list.
+    most_roots = 55_000
+
     @property
     def _chain(self) -> AdditionChain:
         return AdditionChain(self.pattern.pairs, self.pattern.order)

@@ -17,7 +17,7 @@ from ...base.work import Work
 from ..interface import SystemFamily
 from ..route import MAX_STEPS, Route
 from ..tracking.tracker import BATCH, CAREFUL, HASTY, Pace, track
-from .points import distinct, polished
+from .points import distinct, newcomers, polished
 from .start import Start
 
 _SAVE_SECONDS = 20.0
@@ -25,6 +25,8 @@ _GUESSES = 2000  # random points from which Newton's method looks for the first 
 _PLANTINGS = 50  # of those, that are made roots of another system if it finds none
 _HASTY_LOOPS = 2  # the first ones, which do not follow a lost path again
 _JOINS = 50  # joining looks at every root, so it waits until the ends are one in this many
+_ROUND = 90_000  # the most roots that are sent out at once, as their ends are kept until the last
+_WORK_PER_SAVE = 100  # saving many roots takes long, so this many times as long goes into the work
 
 
 def monodromy(
@@ -38,23 +40,43 @@ def monodromy(
     `save` gets the state from time to time, and when the work ends for any reason.
     """
     start = start or _first_roots(family)
-    saved_at = time.time()
+    room = _room_for_roots(start)
+    start = start._replace(roots=room[: len(start.roots)])
+    next_save = time.time() + _SAVE_SECONDS
     try:
         while not start.finished:
             if start.all_carried:
                 start = start._replace(carried=(*start.carried, 0), quiet=start.quiet + 1)
             loop = int(np.argmin(start.carried))
             for ends in _ends_of_loop(start, loop, work):
-                start = _joined(start, loop, ends)
+                start = _joined(start, loop, ends, room)
                 if start.finished:
                     break
-                if time.time() > saved_at + _SAVE_SECONDS:
-                    save(start)
-                    saved_at = time.time()
+                if time.time() > next_save:
+                    next_save = _saved_until(start, save)
     finally:
         save(start)
     in_order = start.roots[np.argsort(start.roots[:, 0])]
-    return start._replace(roots=in_order.astype(family.start_type))
+    return start._replace(roots=in_order.astype(family.start_type, copy=False))
+
+
+def _room_for_roots(start: Start) -> np.ndarray:
+    """Return an array that begins with the known roots, and has a row for any that may follow.
+
+    Rows take no memory until they are written. An array that grew by copies would need it twice.
+    """
+    known, unknowns = start.roots.shape
+    room = np.empty((max(known, start.enough) + _ROUND, unknowns), complex)
+    room[:known] = start.roots
+    return room
+
+
+def _saved_until(start: Start, save: Callable[[Start], None]) -> float:
+    """Save the state, and return the time at which to do so again."""
+    began = time.time()
+    save(start)
+    ended = time.time()
+    return ended + max(_SAVE_SECONDS, _WORK_PER_SAVE * (ended - began))
 
 
 def _first_roots(family: SystemFamily) -> Start:
@@ -87,11 +109,11 @@ def _from_planted_root(start: Start, guesses: np.ndarray) -> np.ndarray:
 
 
 def _ends_of_loop(start: Start, loop: int, work: Work) -> Iterator[np.ndarray]:
-    """Carry the roots that have not been around that loop, and yield their ends in portions."""
+    """Carry the next roots that have yet to go around that loop, and yield their ends in parts."""
     without_roots = start._replace(roots=start.roots[:0])  # as it is sent with every batch
     carry = partial(_carry, without_roots, loop, work.deadline)
     stage = f"monodromy, {len(start.roots)} roots so far, loop {loop + 1}"
-    waiting = list(start.roots[start.carried[loop] :])
+    waiting = list(start.roots[start.carried[loop] :][:_ROUND])
     left = len(waiting)
     ends: list[np.ndarray] = []
     for batch in work.map(stage, carry, waiting, BATCH):
@@ -130,12 +152,17 @@ def _follow(
     return polished(start, np.where(times == 0, ends, np.nan).T)
 
 
-def _joined(start: Start, loop: int, ends: np.ndarray) -> Start:
-    """Return the state once the next paths around that loop have come to these ends."""
+def _joined(start: Start, loop: int, ends: np.ndarray, room: np.ndarray) -> Start:
+    """Return the state once the next paths around that loop have come to these ends.
+
+    The known roots are the first rows of `room`, and new ones are written behind them.
+    """
     carried = list(start.carried)
     carried[loop] += len(ends)
     start = start._replace(carried=tuple(carried))
-    roots = distinct(np.concatenate([start.roots, ends]))
-    if len(roots) > len(start.roots):
-        return start._replace(roots=roots, quiet=0, lost=0)
+    new = newcomers(start.roots, ends)
+    if len(new):
+        count = len(start.roots) + len(new)
+        room[len(start.roots) : count] = new
+        return start._replace(roots=room[:count], quiet=0, lost=0)
     return start._replace(lost=start.lost + int(np.isnan(ends[:, 0]).sum()))

@@ -14,7 +14,6 @@ from ..interface import SystemFamily
 #: Loops in a row that find nothing new, before monodromy stops; twice that, short of a known count.
 #: In a chain of degree 32, new roots have followed two such loops.
 QUIET_LOOPS = 3
-MOST_ROOTS = 220_000  # as many as can be certified and listed in 2 GB
 MOST_LOOPS = 12
 # A root that each loop misses this often outlasts a run of them too easily.
 _MOST_LOST = 0.05
@@ -51,12 +50,17 @@ class Start(NamedTuple):
         return min(self.carried) == len(self.roots)
 
     @property
+    def enough(self) -> int:
+        """The number of roots at which monodromy stops in any case."""
+        goal = self.family.generic_count
+        return self.family.most_roots if goal is None else goal
+
+    @property
     def finished(self) -> bool:
         """Whether monodromy has nothing more to do."""
-        goal = self.family.generic_count
-        if len(self.roots) >= (MOST_ROOTS if goal is None else goal):
+        if len(self.roots) >= self.enough:
             return True
-        patience = QUIET_LOOPS if goal is None else 2 * QUIET_LOOPS
+        patience = QUIET_LOOPS if self.family.generic_count is None else 2 * QUIET_LOOPS
         return self.all_carried and (self.quiet >= patience or len(self.carried) >= MOST_LOOPS)
 
     @property

@@ -1,13 +1,13 @@
 """Files of start solutions: those that ship, and the user's cache, which is not trusted."""
 
 import contextlib
-import io
 import os
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from ...base.atomic import write_file
+from ...base.atomic import write_in_parts
 from ...base.errors import InputError
 from ..interface import SystemFamily
 from .points import distinct, polished
@@ -72,10 +72,9 @@ def cache_start(start: Start) -> None:
 
 def write_start(path: Path, start: Start) -> None:
     """Save start solutions, and the state of their monodromy, as a NumPy archive."""
-    buffer = io.BytesIO()
     state = [start.quiet, start.lost, *start.carried]
-    np.savez(buffer, pi=start.pi, roots=start.roots, count=len(start.roots), state=state)
-    write_file(path, buffer.getvalue())
+    archive = partial(np.savez, pi=start.pi, roots=start.roots, count=len(start.roots), state=state)
+    write_in_parts(path, archive)
 
 
 def _read(path: Path, family: SystemFamily) -> Start:
