@@ -1,47 +1,35 @@
 """Times and the best schemes of `solve --order`: `python -m benchmarks.orders PART`.
 
-times   whole processes for the chains whose start solutions ship; half a minute
-survey  the safe real scheme of the largest θ in each chain of five products, for three functions.
-        It saves the best in systems/, and takes an hour, with the start solutions that it builds
-errors  of the saved scheme for exp in place of `expm`'s own, on the accuracy benchmark's matrices
+times      whole processes for the chains whose start solutions ship; half a minute
+monodromy  the start solutions of the other chains of five products; a little over two hours
+survey     from those, each chain's safe real scheme of the largest θ, for three functions.
+           It saves the best in systems/, and takes most of an hour
+errors     of the saved scheme for exp in place of `expm`'s own, on the accuracy benchmark's cases
 """
 
 import json
 import os
 import sys
 import tempfile
-from dataclasses import astuple, replace
+from dataclasses import astuple
 from pathlib import Path
 from unittest import mock
 
 import numpy as np
 from flint import ctx
 
-from matpol2_homotopy import as_polynomial, expm, load, reduced_system, save, theta
-from matpol2_homotopy.algebra.chains.catalogue import chains_beyond
+from matpol2_homotopy import expm, load, theta
 from matpol2_homotopy.arithmetic.exact import decimal_text
-from matpol2_homotopy.base.work import Work
-from matpol2_homotopy.forms.order import OrderSchemes
 from matpol2_homotopy.functions import tables
-from matpol2_homotopy.roots import starts
-from matpol2_homotopy.roots.families import family_of
-from matpol2_homotopy.roots.found import Found
-from matpol2_homotopy.roots.route import Route
-from matpol2_homotopy.roots.search import find_roots
-from matpol2_homotopy.roots.tracking.tracker import BATCH, HASTY, track
 
 from . import function_accuracy as accuracy
-from .common import DOCS, Reference, U, in_balls, machine, publish, table
+from .common import Reference, U, in_balls, machine, publish, table
 from .matrices import random_matrices, scaled_matrices
+from .order_monodromy import PAGE, monodromy
+from .order_survey import SYSTEMS, survey
 from .rivals import timed
 
-PAGE = "results/orders.md"
-SYSTEMS = DOCS.parent / "systems"
 SHIPPED = {15: "1,2,4,8,16", 21: "1,2,3,6,12,24", 23: "1,2,4,8,12,24"}
-#: The redundant weights are chosen for the growth up to these norms, which are above every θ.
-RADII = {"exp": 3.2, "phi1": 3.6, "log": 0.3}
-#: With more roots than this, only those that look real are kept and certified.
-MANY_ROOTS = 50_000
 
 
 def times():
@@ -60,51 +48,6 @@ def times():
             rows.append([SHIPPED[order], order, name, *counts, *cost])
     headings = ["Chain", "Order", "Series", "Certified", "Real roots", "Real schemes", "Time", "MB"]
     publish(PAGE, "times", table(headings, rows), machine())
-
-
-def ends_that_look_real(system, start):
-    """Follow every path once, and yield only the ends that may be real, so as to need no memory."""
-    start = start.near(system)
-    homotopy = start.family.homotopy(Route.to(system, start.pi), careful=False)
-    for first in range(0, len(start.roots), BATCH):
-        points = start.roots[first : first + BATCH].T
-        ends, left = track(homotopy, points, np.ones(points.shape[1]), pace=HASTY)
-        yield from ends.T[(left == 0) & (abs(ends.imag) < 0.02 * abs(ends)).all(axis=0)]
-
-
-def real_schemes(name, chain):
-    """Return the number of paths, and the real schemes, each with its growth up to its own θ."""
-    system = reduced_system(name, chain=chain).whole
-    start = starts.start_solutions(family_of(system), Work())
-    found = Found(system)
-    if len(start.roots) > MANY_ROOTS:
-        found.add_points("builtin", ends_that_look_real(system, start))
-    else:
-        find_roots(found, Work(), "builtin", seed=0)
-    maker = OrderSchemes(as_polynomial(name, chain.order), system, 64, True, radius=RADII[name])
-    schemes = [x for root in found.simple if root.real for x in maker.of_root(root).schemes]
-    return len(start.roots), [replace(x, radius=float(theta(x, name))) for x in schemes]
-
-
-def survey():
-    rows = []
-    for name in RADII:
-        winners = []
-        for chain in chains_beyond(20, 5):
-            paths, schemes = real_schemes(name, chain)
-            safe = [scheme for scheme in schemes if scheme.safe]
-            row = [name, chain, chain.order, f"{paths:,}", len(schemes), len(safe)]
-            if safe:
-                best = max(safe, key=lambda scheme: scheme.radius)
-                backward = theta(best, name, error="backward")
-                rows.append([*row, f"{best.radius:.3f}", f"{backward:.3f}", f"{best.growth:.3g}"])
-                winners.append(best)
-            else:
-                rows.append([*row, "", "", ""])
-        winner = max(winners, key=lambda scheme: scheme.radius)
-        save(winner, SYSTEMS / f"{name}-largest-theta.json")
-    headings = ["Series", "Chain", "Order", "Paths", "Real schemes", "Safe"]
-    publish(PAGE, "survey", table([*headings, "Forward θ", "Backward θ", "Growth"], rows))
 
 
 def exponential_cases():
@@ -159,7 +102,7 @@ def errors():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (times, survey, errors)}
+    parts = {part.__name__: part for part in (times, monodromy, survey, errors)}
     if len(sys.argv) != 2 or sys.argv[1] not in parts:
         sys.exit(__doc__)
     parts[sys.argv[1]]()
