@@ -147,7 +147,7 @@ def progress_rows(log):
         if entry.paths > earlier.paths:
             share = (entry.roots - earlier.roots) / (entry.paths - earlier.paths)
             counts = [f"{entry.paths:,}", f"{entry.roots:,}"]
-            yield [round(entry.seconds / 60), *counts, f"{share:.1%}"]
+            yield [round(entry.seconds / 60), *counts, f"{share:.2%}"]
         earlier = entry
 
 

@@ -3,7 +3,7 @@
 times      whole processes for the chains whose start solutions ship; half a minute
 monodromy  the start solutions of the other chains of five products; a little over two hours
 survey     from those, each chain's safe real scheme of the largest θ, for three functions.
-           It saves the best in systems/, and takes most of an hour
+           It saves the best in systems/, and takes about twenty minutes
 errors     of the saved scheme for exp in place of `expm`'s own, on the accuracy benchmark's cases
 """
 

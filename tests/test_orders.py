@@ -261,7 +261,7 @@ def test_the_command_line_lists_chains_by_their_orders(cli):
     assert (row["name"], row["highest_order"], row["roots"]) == (CHAINS[15], 15, 8)
 
 
-@pytest.mark.parametrize(("name", "reach"), [("exp", 3.06), ("phi1", 3.35), ("log", 0.267)])
+@pytest.mark.parametrize(("name", "reach"), [("exp", 3.12), ("phi1", 3.43), ("log", 0.27)])
 def test_a_saved_approximant_is_real_and_safe_up_to_its_theta_in_five_products(name, reach):
     scheme = load(ROOT / "systems" / f"{name}-largest-theta.json")
     assert_has_the_order(scheme, SERIES[name], scheme.order)

@@ -80,7 +80,7 @@ def write_degree32():
 
 
 def write_approximants():
-    """Three hours. Both parts save as they go, and a second run repeats little."""
+    """Two and a half hours. Both parts save as they go, and a second run repeats little."""
     for part in ("monodromy", "survey"):
         command = [sys.executable, "-m", "benchmarks.orders", part]
         subprocess.run(command, cwd=SYSTEMS.parent, check=True)
