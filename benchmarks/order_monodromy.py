@@ -10,6 +10,7 @@ import threading
 import time
 from contextlib import suppress
 from typing import NamedTuple
+from unittest import mock
 
 import psutil
 
@@ -153,8 +154,10 @@ def progress_rows(log):
 
 def monodromy():
     prepare()
-    # The largest comes last, as this process does not give all of its memory back.
-    rows = [count_row(chain) for chain in reversed(CHAINS) if not chain.proved]
+    # Monodromy would stop at a count in the catalogue, which is what this run is evidence for.
+    with mock.patch.object(OrderFamily, "generic_count", None):
+        # The largest comes last, as this process does not give all of its memory back.
+        rows = [count_row(chain) for chain in reversed(CHAINS) if not chain.proved]
     headings = ["Chain", "Order", "Roots", "End", "Loops", "Minutes", "Core minutes", "MB"]
     publish(PAGE, "monodromy", table(headings, rows), machine())
 
