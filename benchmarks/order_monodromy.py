@@ -66,8 +66,12 @@ def core_seconds(processes):
     return sum(x.user + x.system for x in map(psutil.Process.cpu_times, processes))
 
 
+def whole_system(name, chain):
+    return reduced_system(name, chain=chain).whole
+
+
 def order_family(chain):
-    return family_of(reduced_system("exp", chain=chain).whole)
+    return family_of(whole_system("exp", chain))
 
 
 def prepare():

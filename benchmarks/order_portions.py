@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matpol2_homotopy import reduced_system
 from matpol2_homotopy.base.atomic import write_in_parts
 from matpol2_homotopy.roots.certificates.in_balls import certify
 from matpol2_homotopy.roots.certificates.in_doubles import certify_double
@@ -18,6 +17,8 @@ from matpol2_homotopy.roots.route import Route
 from matpol2_homotopy.roots.starts import Start
 from matpol2_homotopy.roots.starts.storage import cache_file
 from matpol2_homotopy.roots.tracking.tracker import BATCH, HASTY, track
+
+from .order_monodromy import whole_system
 
 SERIES = ("exp", "phi1", "log")
 PORTION = 10 * BATCH
@@ -39,10 +40,6 @@ class Outcome(NamedTuple):
     arrived: dict[str, int]
     #: For each series, the ends that may be real, one a row.
     nearly_real: dict[str, np.ndarray]
-
-
-def whole_system(name, chain):
-    return reduced_system(name, chain=chain).whole
 
 
 def slices(start, length):

@@ -13,8 +13,8 @@ from matpol2_homotopy.roots.found import Found
 from matpol2_homotopy.roots.starts import stored_start
 
 from .common import DOCS, publish, table
-from .order_monodromy import CHAINS, JOBS, PAGE, order_family, prepare
-from .order_portions import SERIES, outcome_of, whole_system
+from .order_monodromy import CHAINS, JOBS, PAGE, order_family, prepare, whole_system
+from .order_portions import SERIES, outcome_of
 
 SYSTEMS = DOCS.parent / "systems"
 #: The redundant weights are chosen for the growth up to these norms, which are near the best θ.

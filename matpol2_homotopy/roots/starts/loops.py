@@ -53,7 +53,9 @@ def monodromy(
                 if start.finished:
                     break
                 if time.time() > next_save:
-                    next_save = _saved_until(start, save)
+                    began = time.time()
+                    save(start)
+                    next_save = _time_of_next_save(time.time() - began)
     finally:
         save(start)
     in_order = start.roots[np.argsort(start.roots[:, 0])]
@@ -71,12 +73,9 @@ def _room_for_roots(start: Start) -> np.ndarray:
     return room
 
 
-def _saved_until(start: Start, save: Callable[[Start], None]) -> float:
-    """Save the state, and return the time at which to do so again."""
-    began = time.time()
-    save(start)
-    ended = time.time()
-    return ended + max(_SAVE_SECONDS, _WORK_PER_SAVE * (ended - began))
+def _time_of_next_save(seconds: float) -> float:
+    """Return when to save again, after a save that has just taken that many seconds."""
+    return time.time() + max(_SAVE_SECONDS, _WORK_PER_SAVE * seconds)
 
 
 def _first_roots(family: SystemFamily) -> Start:
